@@ -1,0 +1,1 @@
+"""soundlaw: a compiler for sound changes."""

@@ -1,0 +1,156 @@
+"""Carry one rule across a word. `ir.Scan` and `ir.Resume` say how."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import product
+from typing import Any, NamedTuple
+
+from soundlaw import ir, limits
+from soundlaw.errors import SoundlawError, WordError
+from soundlaw.interpreter.dice import Dice
+from soundlaw.interpreter.matcher import Edits, Matcher, Members
+from soundlaw.interpreter.shortcuts import first_symbols, needed_symbols
+from soundlaw.ir.outputs import evaluate
+
+Distribution = dict[ir.Text, float]
+_DONE = -1  # a cursor
+
+
+class Site(NamedTuple):
+    """A match, about to be applied."""
+
+    branch: ir.Branch
+    start: int
+    end: int
+    edits: Edits
+    variables: dict[str, Any]
+
+
+class Scanner:
+    def __init__(self, rule: ir.Rule) -> None:
+        self._rule = rule
+        self._way = -1 if rule.mirrored else 1
+        self._backward = rule.scan in (ir.Scan.BACKWARD, ir.Scan.BACKWARD_STAYING)
+        self._branches = [(branch, Matcher(branch.pattern)) for branch in rule.branches]
+        self._unless = rule.unless and Matcher(rule.unless)
+        whole = ir.choice(*(branch.pattern for branch in rule.branches))
+        self._needed = needed_symbols(whole)[:3]
+        self._first = Members(*sets) if (sets := first_symbols(whole)) is not None else None
+
+    def run(self, word: ir.Text, dice: Dice) -> ir.Text:
+        for needed in self._needed:
+            if needed.isdisjoint(word):
+                return word
+        word = word[:: self._way]
+        cursor = self._first_gap(word)
+        for _ in range(limits.REWRITES + 2 * len(word)):
+            if (site := self._next_site(word, cursor)) is None:
+                return word[:: self._way]
+            texts = [_draw(output, site.variables, dice) for _, _, output in site.edits]
+            before = word, cursor
+            if (after := self._rewrite(word, site, texts)) == before and not dice.thrown:
+                break
+            word, cursor = after
+        raise WordError("the rule never stops")
+
+    def outcomes(self, word: ir.Text) -> Distribution:
+        """Scans that reach the same word and cursor are merged. Those that fail are left out."""
+        word = word[:: self._way]
+        done: Distribution = defaultdict(float)
+        scans = {(word, self._first_gap(word)): 1.0}
+        failure = WordError("the rule never stops")
+        for _ in range(limits.REWRITES + 2 * len(word)):
+            later: dict[tuple[ir.Text, int], float] = defaultdict(float)
+            for (word, cursor), p in scans.items():
+                if (site := self._next_site(word, cursor)) is None:
+                    done[word[:: self._way]] += p
+                    continue
+                try:
+                    for faces in product(*(_faces(output, site.variables) for _, _, output in site.edits)):
+                        after = self._rewrite(word, site, [text for _, text in faces])
+                        later[after] += p * math.prod(q for q, _ in faces)
+                except WordError as error:
+                    failure = error
+                check_size(len(later) + len(done))
+            if not (scans := later):
+                break
+        if not done:
+            raise failure
+        return done
+
+    def _last_gap(self, word: ir.Text) -> int:
+        return len(word) - (not self._rule.final_gap)
+
+    def _first_gap(self, word: ir.Text) -> int:
+        if self._unless and self._unless.match(word, 0):
+            return _DONE
+        return max(self._last_gap(word), 0) if self._backward else 0
+
+    def _next_site(self, word: ir.Text, cursor: int) -> Site | None:
+        if cursor == _DONE:
+            return None
+        gaps = range(cursor, -1, -1) if self._backward else range(cursor, max(self._last_gap(word), 0) + 1)
+        first, length = self._first, len(word)
+        for at in gaps:
+            if first is None or (at < length and first[word[at]]):
+                for branch, matcher in self._branches:
+                    if found := matcher.match(word, at):
+                        return Site(branch, at, found[0], found[2], matcher.variables(found[1]))
+        return None
+
+    def _rewrite(self, word: ir.Text, site: Site, texts: list[ir.Text]) -> tuple[ir.Text, int]:
+        """The new word, and the new cursor."""
+        unread = len(word) - site.end
+        for (start, end, _), text in zip(reversed(site.edits), reversed(texts), strict=True):
+            word = word[:start] + text + word[end:]
+        if len(word) > limits.GROWTH:
+            raise WordError(f"the word has grown past {limits.GROWTH:,} symbols")
+        match self._rule.scan:
+            case ir.Scan.ONCE:
+                return word, _DONE
+            case ir.Scan.BACKWARD:
+                return word, site.start - 1
+            case ir.Scan.BACKWARD_STAYING:
+                return word, min(site.start, self._last_gap(word))
+        places = {
+            ir.Resume.AFTER: len(word) - unread,
+            ir.Resume.START: site.start,
+            ir.Resume.LENGTH: site.end,
+        }
+        cursor = places[site.branch.resume] + site.branch.skip
+        return word, cursor if cursor <= self._last_gap(word) else _DONE
+
+
+def check_size(forms: int) -> None:
+    if forms > limits.OUTCOMES:
+        raise SoundlawError(
+            f"a word has over {limits.OUTCOMES:,} outcomes; ask for the likeliest few (--top)"
+        )
+
+
+def _draw(output: ir.Output, variables: dict[str, Any], dice: Dice) -> ir.Text:
+    text: ir.Text = ()
+    for piece in output:
+        if isinstance(piece, ir.Draw):
+            text += _draw(piece.faces[dice.throw([p for p, _ in piece.faces])][1], variables, dice)
+        else:
+            text += evaluate(piece, variables)
+    return text
+
+
+def _faces(output: ir.Output, variables: dict[str, Any]) -> Iterator[tuple[float, ir.Text]]:
+    texts: Distribution = {(): 1.0}
+    for piece in output:
+        if isinstance(piece, ir.Draw):
+            tails = [(p * q, tail) for p, face in piece.faces for q, tail in _faces(face, variables)]
+        else:
+            tails = [(1.0, evaluate(piece, variables))]
+        check_size(len(texts) * len(tails))
+        longer: Distribution = defaultdict(float)
+        for (head, p), (q, tail) in product(texts.items(), tails):
+            longer[head + tail] += p * q
+        texts = longer
+    return ((p, text) for text, p in texts.items())

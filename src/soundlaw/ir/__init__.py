@@ -1,0 +1,65 @@
+"""The intermediate representation: what a rule file means, whatever its notation.
+
+    patterns   what is matched: ordered regular expressions with variables, looks and edits
+    outputs    what is written in place of a match
+    program    rules and their scans, steps, and the whole cascade
+    facts      properties of a pattern, worked out once
+    printer    all of the above as text
+
+Nodes are immutable, compare by identity, and may be shared.
+"""
+
+from soundlaw.ir.outputs import Compute, Copy, Draw, Function, Literal, Output, Piece, Symbol, Text, Value
+from soundlaw.ir.patterns import (
+    ANY,
+    EMPTY,
+    END,
+    NEVER,
+    START,
+    Among,
+    Capture,
+    Choice,
+    Commit,
+    Let,
+    Look,
+    Mark,
+    Part,
+    Pattern,
+    Repeat,
+    Rewrite,
+    Role,
+    Same,
+    Sequence,
+    Test,
+    Where,
+    ahead,
+    among,
+    behind,
+    choice,
+    literal,
+    one_of,
+    optional,
+    sequence,
+)
+from soundlaw.ir.program import (
+    Assertion,
+    Branch,
+    Change,
+    Landmark,
+    Lottery,
+    Origin,
+    Program,
+    Resume,
+    Rule,
+    Scan,
+    Spaces,
+    Step,
+)
+
+__all__ = [
+    "ANY", "EMPTY", "END", "NEVER", "START", "Among", "Assertion", "Branch", "Capture", "Change", "Choice",
+    "Commit", "Compute", "Copy", "Draw", "Function", "Landmark", "Let", "Literal", "Look", "Lottery", "Mark",
+    "Origin", "Output", "Part", "Pattern", "Piece", "Program", "Repeat", "Resume", "Rewrite", "Role", "Rule",
+    "Same", "Scan", "Sequence", "Spaces", "Step", "Symbol", "Test", "Text", "Value", "Where", "ahead",
+    "among", "behind", "choice", "literal", "one_of", "optional", "sequence",
+]  # fmt: skip

@@ -1,0 +1,89 @@
+"""What a rule writes: a row of pieces, each giving some symbols."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from soundlaw.errors import WordError
+
+# A symbol of one code point is a letter. Any longer string is a symbol of the cascade's own making
+# (a digraph, a feature bundle, a mark). A word starts as its letters, and ends as its symbols joined.
+Symbol: TypeAlias = str
+Text: TypeAlias = tuple[Symbol, ...]
+Value: TypeAlias = Hashable  # what a variable holds; None while it is unbound
+
+
+@dataclass(frozen=True, eq=False)
+class Function:
+    """A pure function of variables, each passed as its value or None. `label` is for the printer.
+
+    It stands in for a table, since an alphabet of feature bundles is too large to list. The compiler
+    tabulates it over the values that can occur, so it must cope with any of them.
+    """
+
+    label: str
+    call: Callable[..., Any]
+    arguments: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Literal:
+    text: Text
+
+
+@dataclass(frozen=True, eq=False)
+class Copy:
+    """The text that a variable holds. If it is unbound, the word fails."""
+
+    name: str
+
+
+@dataclass(frozen=True, eq=False)
+class Compute:
+    """The text that a function returns. It may raise WordError, and the word then fails."""
+
+    function: Function
+
+
+@dataclass(frozen=True, eq=False)
+class Draw:
+    """One of several outputs, drawn afresh for each match. The probabilities are positive and sum to 1."""
+
+    faces: tuple[tuple[float, Output], ...]
+
+
+Piece: TypeAlias = Literal | Copy | Compute | Draw
+Output: TypeAlias = tuple[Piece, ...]
+
+
+def evaluate(piece: Literal | Copy | Compute, values: Mapping[str, Any]) -> Text:
+    match piece:
+        case Literal(text):
+            return text
+        case Copy(name):
+            if values.get(name) is None:
+                raise WordError("the output copies something that the rule did not match")
+            return tuple(values[name])
+        case Compute(function):
+            return tuple(function.call(*map(values.get, function.arguments)))
+
+
+def pieces(output: Output) -> Iterator[Piece]:
+    """Every piece, those inside draws included."""
+    for piece in output:
+        yield piece
+        if isinstance(piece, Draw):
+            for _, face in piece.faces:
+                yield from pieces(face)
+
+
+def variables(output: Output) -> frozenset[str]:
+    names: set[str] = set()
+    for piece in pieces(output):
+        if isinstance(piece, Copy):
+            names.add(piece.name)
+        elif isinstance(piece, Compute):
+            names.update(piece.function.arguments)
+    return frozenset(names)

@@ -1,0 +1,223 @@
+"""Patterns: regular expressions in which order matters, and the first way to match wins.
+
+Every pattern is written in the order in which it is read. So what a look behind holds is written from
+the nearest symbol outwards, and a mirrored rule is written for the mirror image of the word.
+"""
+
+from __future__ import annotations
+
+import enum
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from soundlaw.ir.outputs import Function, Output, Symbol, Text
+
+
+@dataclass(frozen=True, eq=False)
+class Among:
+    """One symbol that is a member, or, if negated, one that is not."""
+
+    members: frozenset[Symbol]
+    negated: bool = False
+
+    def test(self, symbol: Symbol) -> bool:
+        return (symbol in self.members) != self.negated
+
+
+@dataclass(frozen=True, eq=False)
+class Where:
+    """One symbol that passes a pure test: a natural class. It may be asked about any symbol at all."""
+
+    label: str
+    test: Callable[[Symbol], bool]
+
+
+@dataclass(frozen=True, eq=False)
+class Sequence:
+    items: tuple[Pattern, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """The options in order; a later one is tried when all that follows fails after an earlier one."""
+
+    options: tuple[Pattern, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Repeat:
+    """From `least` to `most` rounds (None: any number). Past `least`, a round must read something."""
+
+    body: Pattern
+    least: int = 0
+    most: int | None = None
+    greedy: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Commit:
+    """The first way in which the body matches, and no other: an atomic group."""
+
+    body: Pattern
+
+
+@dataclass(frozen=True, eq=False)
+class Capture:
+    """Binds a variable, anew each time, to the Text that the body reads (in the rule's direction, even
+    when read by a look behind).
+
+    To remember text of unbounded length is not finite-state. If such text is rarely long, and only
+    outputs use it, `usual` lets the compiler provide for that many symbols and leave the interpreter
+    any word that needs more.
+    """
+
+    name: str
+    body: Pattern
+    usual: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Same:
+    """The text that a variable holds, again. Fails if it is unbound."""
+
+    name: str
+
+
+@dataclass(frozen=True, eq=False)
+class Let:
+    """Reads nothing, and binds a variable to a function's value. Fails if that is None.
+
+    A transducer needs a state for each value of each variable that is still to be used. So it pays to
+    reduce a captured symbol, at once, to the little that matters about it.
+    """
+
+    name: str
+    function: Function
+
+
+@dataclass(frozen=True, eq=False)
+class Test:
+    """Reads nothing, and fails unless the function is true."""
+
+    __test__ = False  # not one of pytest's
+
+    function: Function
+
+
+@dataclass(frozen=True, eq=False)
+class Mark:
+    """Reads nothing, and moves the mark here. An attempt starts with the mark at the cursor."""
+
+
+@dataclass(frozen=True, eq=False)
+class Look:
+    """Matches the body without moving: ahead of here, behind here, or behind the mark.
+
+    The body's first match fixes the variables that it binds; a negated look binds nothing. With
+    `provided`, a pattern that reads nothing, it is the first match whose variables let that pattern match
+    back here. A look sees the word as it stood when the attempt began. It holds no Rewrite and no Mark,
+    and a look behind holds no look ahead and none from the mark.
+    """
+
+    body: Pattern
+    behind: bool = False
+    negated: bool = False
+    from_mark: bool = False
+    provided: Pattern | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Rewrite:
+    """Replaces what the body reads. Whatever a match reads outside any Rewrite is kept.
+
+    The output is evaluated when the whole match is over, with the variables as they are then. So it can use
+    the context ahead. Rewrites do not nest.
+    """
+
+    body: Pattern
+    output: Output
+
+
+class Role(enum.Enum):
+    CONTEXT = enum.auto()
+    EXCEPTION = enum.auto()
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """Just its body. By leaving out the parts of one role, a trace finds why a rule did not apply."""
+
+    role: Role
+    body: Pattern
+
+
+Pattern: TypeAlias = (
+    Among | Where | Sequence | Choice | Repeat | Commit | Capture | Same | Let | Test | Mark | Look
+    | Rewrite | Part
+)  # fmt: skip
+
+EMPTY = Sequence(())
+NEVER = Among(frozenset())
+ANY = Among(frozenset(), negated=True)
+END = Look(ANY, negated=True)  # no symbol ahead
+START = Look(ANY, behind=True, negated=True)  # no symbol behind
+
+
+def among(symbols: Iterable[Symbol], *, negated: bool = False) -> Among:
+    return Among(frozenset(symbols), negated)
+
+
+def sequence(*items: Pattern) -> Pattern:
+    flat = [part for item in items for part in (item.items if isinstance(item, Sequence) else (item,))]
+    if not flat:
+        return EMPTY
+    return flat[0] if len(flat) == 1 else Sequence(tuple(flat))
+
+
+def choice(*options: Pattern) -> Pattern:
+    """An ordered choice, with neighbouring sets of symbols merged."""
+    flat: list[Pattern] = []
+    for option in options:
+        for part in option.options if isinstance(option, Choice) else (option,):
+            last = flat[-1] if flat else None
+            if isinstance(part, Among) and isinstance(last, Among) and not (part.negated or last.negated):
+                flat[-1] = Among(last.members | part.members)
+            else:
+                flat.append(part)
+    if not flat:
+        return NEVER
+    return flat[0] if len(flat) == 1 else Choice(tuple(flat))
+
+
+def optional(body: Pattern, *, greedy: bool = True) -> Pattern:
+    return choice(body, EMPTY) if greedy else choice(EMPTY, body)
+
+
+def literal(text: Iterable[Symbol]) -> Pattern:
+    return sequence(*(among([symbol]) for symbol in text))
+
+
+def one_of(texts: Iterable[Text]) -> Pattern:
+    """Any of the texts, longest first, as a trie: cheap to match and to compile, however many they are."""
+    distinct = dict.fromkeys(texts)
+    if len(distinct) == 1:
+        return literal(*distinct)
+    tails: dict[Symbol, list[Text]] = {}
+    for text in filter(None, distinct):
+        tails.setdefault(text[0], []).append(text[1:])
+    heads: dict[tuple[Text, ...], list[Symbol]] = {}
+    for head, rest in tails.items():
+        heads.setdefault(tuple(sorted(rest)), []).append(head)
+    options = [sequence(among(symbols), one_of(rest)) for rest, symbols in heads.items()]
+    return choice(*options, *[EMPTY] * (() in distinct))
+
+
+def ahead(body: Pattern, *, negated: bool = False) -> Pattern:
+    return EMPTY if body is EMPTY and not negated else Look(body, negated=negated)
+
+
+def behind(body: Pattern, *, negated: bool = False, from_mark: bool = False) -> Pattern:
+    if body is EMPTY and not negated:
+        return EMPTY
+    return Look(body, behind=True, negated=negated, from_mark=from_mark)

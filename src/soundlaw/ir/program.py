@@ -1,0 +1,180 @@
+"""Rules, the scans that carry them across a word, and the steps of a cascade."""
+
+from __future__ import annotations
+
+import enum
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from soundlaw.errors import RuleError
+from soundlaw.ir.patterns import Pattern
+
+
+class Resume(enum.Enum):
+    """Where a forward scan's cursor goes after a match, in the word as rewritten."""
+
+    AFTER = enum.auto()  # past all that the match has become
+    START = enum.auto()  # nowhere: the output is read again
+    LENGTH = enum.auto()  # on by as many symbols as the match read, however many it wrote
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """A pattern, and where the scan goes on after it: to `resume`, then `skip` symbols further.
+
+    Nothing forces progress. A match that leaves the cursor where it can match for ever fails the word.
+    """
+
+    pattern: Pattern
+    resume: Resume = Resume.AFTER
+    skip: int = 0
+
+
+class Scan(enum.Enum):
+    """How the cursor visits the gaps of a word. The word is rewritten in place as it goes."""
+
+    FORWARD = enum.auto()  # from the first gap on; so output lies behind it, and input ahead
+    ONCE = enum.auto()  # the same, up to the first match
+    BACKWARD = enum.auto()  # from the last gap back, one at a time; so input lies behind, and output ahead
+    BACKWARD_STAYING = enum.auto()  # the same, but it leaves a gap only when nothing matches there
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """One pass over the word. At each gap that the cursor visits, the first branch that matches applies.
+
+    final_gap   whether the gap after the last symbol is visited (an empty word's one gap always is)
+    mirrored    the word is reversed before the pass, and again after it
+    unless      the word is left alone if this matches at its first gap
+    """
+
+    branches: tuple[Branch, ...]
+    scan: Scan = Scan.FORWARD
+    final_gap: bool = True
+    mirrored: bool = False
+    unless: Pattern | None = None
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a step was written. `title` is the heading or group that it stands under."""
+
+    path: str
+    line: int
+    text: str
+    title: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.path}:{self.line}: {self.text}"
+
+
+@dataclass(frozen=True, eq=False)
+class Change:
+    """One rule as its author sees it. It may take several passes, and marks may pass between them."""
+
+    origin: Origin
+    rules: tuple[Rule, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Landmark:
+    """A named point of the cascade, such as a heading. It changes nothing. Its name is `origin.title`."""
+
+    origin: Origin
+
+
+Turn: TypeAlias = tuple[tuple[int, ...], int]  # the members still to come, and how many of them may run
+
+
+@dataclass(frozen=True, eq=False)
+class Lottery:
+    """Members take turns, in order or shuffled. Each runs with probability `chance`, until `most` have."""
+
+    origin: Origin
+    members: tuple[tuple[Step, ...], ...]
+    chance: float = 1.0
+    shuffled: bool = False
+    most: int | None = None
+
+    def first_turn(self) -> Turn:
+        count = len(self.members)
+        return tuple(range(count)), count if self.most is None else min(count, self.most)
+
+    def moves(self, turn: Turn) -> list[tuple[float, tuple[Step, ...], Turn]]:
+        """The faces of one draw: a probability, the steps to run, and the next turn. Empty at the end."""
+        waiting, room = turn
+        if not room:
+            return []
+        candidates = waiting if self.shuffled else waiting[:1]
+        moves = []
+        for member in candidates:
+            rest = tuple(other for other in waiting if other != member)
+            moves.append((self.chance / len(candidates), self.members[member], (rest, room - 1)))
+            moves.append(((1 - self.chance) / len(candidates), (), (rest, min(room, len(rest)))))
+        return [move for move in moves if move[0] > 0]
+
+
+Step: TypeAlias = Change | Landmark | Lottery
+
+
+class Spaces(enum.Enum):
+    """What white space in a line means."""
+
+    SYMBOLS = enum.auto()  # nothing special: the rules see it
+    SQUEEZED = enum.auto()  # it parts words, whose results are joined by single spaces
+    KEPT = enum.auto()  # it parts words, and is copied
+
+
+@dataclass(frozen=True, eq=False)
+class Assertion:
+    """The author's claim that `steps`, alone, turn `word` into `result`."""
+
+    origin: Origin
+    steps: tuple[Step, ...]
+    word: str
+    result: str
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """A whole rule file, for one dialect.
+
+    reading    from letters to the symbols that the steps work on
+    spelling   from those back to symbols that, joined, are the written form; valid after any step
+    letters    letters that a Where or a Function tells apart. The compiler lets one stand-in represent
+               all letters that neither this set nor any Among or Literal names
+    sample     marks an open alphabet, in which `reading` can build more symbols than could be compiled:
+               only the symbols of a lexicon are then provided for, or, without one, those of these words
+    dialects   every dialect that the file declares
+    """
+
+    steps: tuple[Step, ...]
+    reading: tuple[Change, ...] = ()
+    spelling: tuple[Change, ...] = ()
+    spaces: Spaces = Spaces.SYMBOLS
+    letters: frozenset[str] = frozenset()
+    sample: tuple[str, ...] | None = None
+    dialects: tuple[str, ...] = ()
+    assertions: tuple[Assertion, ...] = ()
+    warnings: tuple[RuleError, ...] = ()
+
+    @property
+    def all_steps(self) -> tuple[Step, ...]:
+        return (*self.reading, *self.steps, *self.spelling)
+
+
+def walk_steps(steps: Iterable[Step], seen: set[Step] | None = None) -> Iterator[Step]:
+    """Each distinct step once, in order, those inside lotteries included."""
+    seen = set() if seen is None else seen
+    for step in steps:
+        if step not in seen:
+            seen.add(step)
+            yield step
+            if isinstance(step, Lottery):
+                for member in step.members:
+                    yield from walk_steps(member, seen)
+
+
+def changes(steps: Iterable[Step]) -> list[Change]:
+    return [step for step in walk_steps(steps) if isinstance(step, Change)]

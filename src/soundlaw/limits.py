@@ -1,0 +1,13 @@
+"""Bounds on hostile or mistaken input, far above real use. docs/limits.md lists them for users."""
+
+FILE_BYTES = 8_000_000  # one rule file
+NESTING = 40  # brackets within brackets, groups within groups, macros within macros
+INCLUDE_DEPTH = 40
+EXPANSION = 100_000  # the members of a class, or the tokens of a line, once expanded
+PATTERN_ITEMS = 400  # items in a row in one rule
+REPEAT_COUNT = 1_000  # the n of a counted repeat
+STEPS = 100_000  # the rules of a cascade, with repeated groups written out
+WORD_LENGTH = 10_000  # symbols in a word as given
+GROWTH = 100_000  # symbols in a word at any later point
+REWRITES = 10_000  # by one rule in one word, beyond two for each symbol; more is an endless loop
+OUTCOMES = 100_000  # forms in one distribution

@@ -1,0 +1,55 @@
+"""What the front ends share: loading a grammar, and turning faults into located errors."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from lark import Lark, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
+
+from soundlaw.errors import RuleError
+
+
+@cache
+def grammar(name: str, *starts: str, **options: Any) -> Lark:
+    """The LALR parser for grammars/NAME.lark."""
+    text = files("soundlaw.grammars").joinpath(f"{name}.lark").read_text(encoding="utf-8")
+    return Lark(text, start=list(starts), **{"parser": "lalr", "propagate_positions": True, **options})
+
+
+def unexpected(error: UnexpectedInput) -> str:
+    """What the parser stopped at, as the start of a message."""
+    if isinstance(error, UnexpectedCharacters):
+        return f"unexpected {error.char!r}"
+    if isinstance(error, UnexpectedToken) and error.token.type != "$END":
+        return f"unexpected {str(error.token)!r}"
+    return "unexpected end"
+
+
+class Faults:
+    """Gathers the errors of a file, so that one run reports them all."""
+
+    _MOST = 100
+
+    def __init__(self) -> None:
+        self._errors: list[RuleError] = []
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """Note an error in one statement, and let the next be read."""
+        try:
+            yield
+        except RuleError as error:
+            self._errors += [error, *error.others]
+            if len(self._errors) >= self._MOST:
+                self.check()
+
+    def check(self) -> None:
+        """Raise the first error, if there was one."""
+        if self._errors:
+            first, *others = self._errors
+            first.others = tuple(others)
+            raise first

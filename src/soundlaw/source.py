@@ -1,0 +1,112 @@
+"""Rule files as text, and the record of everything that was read to build a cascade."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from soundlaw import limits
+from soundlaw.errors import RuleError, SoundlawError
+from soundlaw.ir import Origin
+from soundlaw.lexicon.encoding import decode
+
+
+@dataclass(frozen=True)
+class Source:
+    """One file. Its text has no byte-order mark, and every line end is a line feed."""
+
+    path: str
+    text: str
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.text.split("\n")
+
+    def _line(self, line: int) -> str:
+        return self.lines[line - 1] if 0 < line <= len(self.lines) else ""
+
+    def error(self, message: str, line: int, column: int = 1) -> RuleError:
+        return RuleError(message, self.path, line, column, self._line(line))
+
+    def origin(self, line: int, title: str = "", text: str | None = None) -> Origin:
+        """Line 0 is for steps that the notation adds, such as reading and spelling; they need a `text`."""
+        return Origin(self.path, line, " ".join((self._line(line) if text is None else text).split()), title)
+
+
+def tidy(text: str) -> str:
+    return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_text(path: str, encoding: str | None = None) -> str:
+    try:
+        with open(path, "rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise SoundlawError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
+    if len(data) > limits.FILE_BYTES:
+        raise SoundlawError(f"{path} is larger than {limits.FILE_BYTES:,} bytes, the limit for a rule file")
+    return tidy(decode(data, path, encoding))
+
+
+@dataclass
+class Request:
+    """A rule file with its options: all that a lowering may depend on.
+
+    Whatever the lowering fetches or asks for is noted here, so that the same cascade can be built again
+    from `record()` with no disk and no user. That is how an artifact embeds its source.
+
+    classes, alias, exceptions   companion files, by path
+    ask                          given a name and a prompt, gets a value that `defines` lacks from the user
+    normalize                    applied to the text of every file that is read
+    """
+
+    path: str
+    notation: str | None = None
+    dialect: str | None = None
+    defines: dict[str, str] = field(default_factory=dict)
+    classes: str | None = None
+    alias: str | None = None
+    exceptions: str | None = None
+    files: dict[str, str] = field(default_factory=dict)
+    encoding: str | None = None
+    ask: Callable[[str, str], str] | None = None
+    normalize: Callable[[str], str] | None = None
+    sealed: bool = False
+
+    @property
+    def source(self) -> Source:
+        return self.open(self.path)
+
+    def open(self, path: str) -> Source:
+        """Raises SoundlawError if the file cannot be read."""
+        if path not in self.files:
+            if self.sealed:
+                raise SoundlawError(f"cannot read {path}: it is not among the embedded files")
+            text = read_text(path, self.encoding)
+            self.files[path] = self.normalize(text) if self.normalize else text
+        return Source(path, self.files[path])
+
+    def find(self, name: str, beside: Source) -> Source:
+        """A file that another one names: beside that one, or else in the working folder."""
+        near = os.path.normpath(os.path.join(os.path.dirname(beside.path), name))
+        for path in (near, name):
+            if path in self.files or (not self.sealed and os.path.isfile(path)):
+                return self.open(path)
+        raise SoundlawError(f"cannot find the file {name}")
+
+    def define(self, name: str, prompt: str) -> str | None:
+        """A value that the rules require from the user, or None if there is no one to ask."""
+        if name not in self.defines and self.ask:
+            self.defines[name] = self.ask(name, prompt)
+        return self.defines.get(name)
+
+    def record(self) -> dict[str, Any]:
+        kept = ("path", "notation", "dialect", "defines", "classes", "alias", "exceptions", "files")
+        return {name: getattr(self, name) for name in kept}
+
+    @classmethod
+    def replay(cls, record: Mapping[str, Any]) -> Request:
+        return cls(**record, sealed=True)
