@@ -9,5 +9,9 @@ REPEAT_COUNT = 1_000  # the n of a counted repeat
 STEPS = 100_000  # the rules of a cascade, with repeated groups written out
 WORD_LENGTH = 10_000  # symbols in a word as given
 GROWTH = 100_000  # symbols in a word at any later point
-REWRITES = 10_000  # by one rule in one word, beyond two for each symbol; more is an endless loop
 OUTCOMES = 100_000  # forms in one distribution
+
+
+def rewrites(length: int) -> int:
+    """How often one rule may apply to a word of this length before it counts as an endless loop."""
+    return 1_000 + 2 * length + min(length * length, 10_000)

@@ -39,11 +39,10 @@ def thresholds(probabilities: Sequence[float]) -> list[int]:
 class Dice:
     def __init__(self, state: int) -> None:
         self.state = state
-        self.thrown = False
 
     def roll(self) -> int:
         """32 random bits."""
-        self.state, self.thrown = (self.state + _GOLDEN) & _MASK, True
+        self.state = (self.state + _GOLDEN) & _MASK
         return _mix(self.state) >> 32
 
     def throw(self, probabilities: Sequence[float]) -> int:

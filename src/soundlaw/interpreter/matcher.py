@@ -40,7 +40,7 @@ def _put(values: Values, slot: int, value: object) -> Values:
 class Matcher:
     """One pattern, ready to match. Parts whose role is in `ignoring` are taken to hold."""
 
-    def __init__(self, pattern: ir.Pattern, ignoring: frozenset[ir.Role] = frozen{}) -> None:
+    def __init__(self, pattern: ir.Pattern, ignoring: frozenset[ir.Role] = frozenset()) -> None:
         self._ignoring = ignoring
         self._slots: dict[object, int] = {ir.Mark: 0}
         self._run = self._build(pattern, _accept, 1)
@@ -127,10 +127,10 @@ class Matcher:
         every, provided = self._every(look.body, way), self._build(look.provided, _accept, 1)
 
         def retry(word: ir.Text, at: int, values: Values, edits: Edits, tried: Tried) -> Match | None:
-            for _, bound, _ in every(word, values[0] if from_mark else at, values, ()):
+            for _, bound, _ in every(word, at, values, ()):
                 if found := provided(word, at, bound, (), {}):
-                    return None if negated else then(word, at, found[1], edits, tried)
-            return then(word, at, values, edits, tried) if negated else None
+                    return then(word, at, found[1], edits, tried)
+            return None
 
         return retry
 
@@ -177,7 +177,9 @@ def _once(then: Next) -> Next:
     return then if then is _accept else run
 
 
-def _repeat(repeat: ir.Repeat, every: Callable[[ir.Text, int, Values, Edits], list[Match]], then: Next) -> Next:
+def _repeat(
+    repeat: ir.Repeat, every: Callable[[ir.Text, int, Values, Edits], list[Match]], then: Next
+) -> Next:
     least, most, greedy = repeat.least, repeat.most, repeat.greedy
 
     def run(word: ir.Text, at: int, values: Values, edits: Edits, tried: Tried) -> Match | None:

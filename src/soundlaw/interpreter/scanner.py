@@ -46,14 +46,11 @@ class Scanner:
                 return word
         word = word[:: self._way]
         cursor = self._first_gap(word)
-        for _ in range(limits.REWRITES + 2 * len(word)):
+        for _ in range(limits.rewrites(len(word))):
             if (site := self._next_site(word, cursor)) is None:
                 return word[:: self._way]
             texts = [_draw(output, site.variables, dice) for _, _, output in site.edits]
-            before = word, cursor
-            if (after := self._rewrite(word, site, texts)) == before and not dice.thrown:
-                break
-            word, cursor = after
+            word, cursor = self._rewrite(word, site, texts)
         raise WordError("the rule never stops")
 
     def outcomes(self, word: ir.Text) -> Distribution:
@@ -62,7 +59,7 @@ class Scanner:
         done: Distribution = defaultdict(float)
         scans = {(word, self._first_gap(word)): 1.0}
         failure = WordError("the rule never stops")
-        for _ in range(limits.REWRITES + 2 * len(word)):
+        for _ in range(limits.rewrites(len(word))):
             later: dict[tuple[ir.Text, int], float] = defaultdict(float)
             for (word, cursor), p in scans.items():
                 if (site := self._next_site(word, cursor)) is None:

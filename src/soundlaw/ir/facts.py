@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterable, Iterator
 from functools import wraps
 from typing import TypeVar
@@ -69,26 +68,24 @@ def walk(*patterns: Pattern) -> Iterator[Pattern]:
 
 
 @_kept
-def length(pattern: Pattern) -> tuple[int, float]:
-    """The fewest and the most symbols that a match can read. A Same counts as any number."""
+def may_be_empty(pattern: Pattern) -> bool:
     match pattern:
         case Among() | Where():
-            return 1, 1
-        case Same():
-            return 0, math.inf
-        case Sequence(items):
-            return sum(length(item)[0] for item in items), sum(length(item)[1] for item in items)
+            return False
         case Choice(options):
-            return min(length(option)[0] for option in options), max(length(option)[1] for option in options)
-        case Repeat(body, least, most):
-            shortest, longest = length(body)
-            return shortest * least, (
-                math.inf if most is None else most
-            ) * longest if longest and most != 0 else 0
-        case Commit() | Capture() | Rewrite() | Part():
-            return length(pattern.body)
+            return any(map(may_be_empty, options))
+        case Look() | Repeat(least=0):
+            return True
         case _:
-            return 0, 0
+            return all(map(may_be_empty, children(pattern)))
+
+
+@_kept
+def unbounded(pattern: Pattern) -> bool:
+    """Whether a loop lets the pattern read any number of symbols."""
+    if isinstance(pattern, Look):
+        return False
+    return (isinstance(pattern, Repeat) and pattern.most is None) or any(map(unbounded, children(pattern)))
 
 
 @_kept

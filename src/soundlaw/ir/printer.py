@@ -91,7 +91,8 @@ def _step_lines(steps: Iterable[ir.Step]) -> Iterator[str]:
                 yield f"line {origin.line}: {origin.text}"
                 yield from (f"  {line}" for rule in rules for line in _rule_lines(rule))
             case ir.Lottery(_, members, chance, shuffled, most):
-                yield f"lottery {100 * chance:g}%{', shuffled' * shuffled}{f', at most {most}' if most else ''}:"
+                limit = f", at most {most}" if most else ""
+                yield f"lottery {100 * chance:g}%{', shuffled' * shuffled}{limit}:"
                 for member in members:
                     yield "  member:"
                     yield from (f"    {line}" for line in _step_lines(member))

@@ -36,8 +36,8 @@ def recognise(head: bytes, encoding: str | None = None) -> str:
 def undecodable(path: str, line: int, error: UnicodeError, codec: str) -> SoundlawError:
     byte = f" (byte 0x{error.object[error.start]:02X})" if isinstance(error, UnicodeDecodeError) else ""
     return SoundlawError(
-        f"{path}:{line}: this is not {codec.removesuffix('-sig').upper()} text{byte}; save the file as UTF-8, "
-        "or name its encoding, as in --encoding cp1252"
+        f"{path}:{line}: this is not {codec.removesuffix('-sig').upper()} text{byte}; "
+        "save the file as UTF-8, or name its encoding, as in --encoding cp1252"
     )
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from importlib.resources import files
@@ -53,3 +53,11 @@ class Faults:
             first, *others = self._errors
             first.others = tuple(others)
             raise first
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """`did you mean X?` for a name that looks misspelt, or else nothing."""
+    from rapidfuzz import fuzz, process
+
+    best = process.extractOne(name, list(known), scorer=fuzz.ratio, score_cutoff=65)
+    return f"did you mean {best[0]}?" if best else ""

@@ -1,0 +1,34 @@
+"""Geoff's Sound Change Applier 0.8, by Geoff Eddy.
+
+reader        statements and directives, top to bottom
+definitions   categories, lists, strings and features
+items         the parts of a rule, cut into numbered items
+rules         one rule as IR
+groups        groups and persistent rules as steps
+"""
+
+from __future__ import annotations
+
+import re
+
+from soundlaw import ir
+from soundlaw.notations.resemblance import share
+from soundlaw.source import Request
+
+EXTENSIONS = (".sca", ".sc")
+
+_OWN = re.compile(
+    r"""![a-z]+ | (cat|list|string|feature|change|env)\s | \S+\ =\ [^{;]+$
+    | (?!DEFINE) (?!.*\s/+\s+\S*_) (?!.*\s[-=>]>\s) (\S+\s+){1,3} (\S*_\S*|`\S*) (\s+[BFLRP\d@]\S*)* \s*(!|$)""",
+    re.VERBOSE,
+)
+
+
+def resemblance(text: str) -> float:
+    return share(text, _OWN, comment=r"#")
+
+
+def lower(request: Request) -> ir.Program:
+    from soundlaw.notations.geoff.reader import Reader
+
+    return Reader(request).program()
