@@ -1,5 +1,7 @@
 """Bounds on hostile or mistaken input, far above real use. docs/limits.md lists them for users."""
 
+from soundlaw.errors import SoundlawError
+
 FILE_BYTES = 8_000_000  # one rule file
 NESTING = 40  # brackets within brackets, groups within groups, macros within macros
 INCLUDE_DEPTH = 40
@@ -9,9 +11,15 @@ REPEAT_COUNT = 1_000  # the n of a counted repeat
 STEPS = 100_000  # the rules of a cascade, with repeated groups written out
 WORD_LENGTH = 10_000  # symbols in a word as given
 GROWTH = 100_000  # symbols in a word at any later point
+STATES = 1_000_000  # the default for --max-states
 OUTCOMES = 100_000  # forms in one distribution
 
 
 def rewrites(length: int) -> int:
     """How often one rule may apply to a word of this length before it counts as an endless loop."""
     return 1_000 + 2 * length + min(length * length, 10_000)
+
+
+def check_outcomes(forms: int) -> None:
+    if forms > OUTCOMES:
+        raise SoundlawError(f"a word has over {OUTCOMES:,} outcomes; ask for the likeliest few (--top)")

@@ -3,7 +3,6 @@
 matcher   one pattern at one place, by backtracking
 scanner   one rule across a word
 steps     a program: a drawn result, every outcome, or a derivation
-dice      the draws, which the kernel makes in the same way
 """
 
 from soundlaw.interpreter.steps import Interpreter

@@ -49,6 +49,11 @@ class Matcher:
     def match(self, word: ir.Text, at: int) -> Match | None:
         return self._run(word, at, (at, *self._unbound), (), {})
 
+    def bindings(self, word: ir.Text, given: dict[str, Any]) -> dict[str, Any] | None:
+        """The variables after a match at the start of the word, some of them bound beforehand."""
+        found = self._run(word, 0, (0, *(given.get(str(key)) for key in list(self._slots)[1:])), (), {})
+        return found and {**given, **self.variables(found[1])}
+
     def variables(self, values: Values) -> dict[str, Any]:
         return {name: values[slot] for name, slot in self._slots.items() if isinstance(name, str)}
 
@@ -127,7 +132,7 @@ class Matcher:
         every, provided = self._every(look.body, way), self._build(look.provided, _accept, 1)
 
         def retry(word: ir.Text, at: int, values: Values, edits: Edits, tried: Tried) -> Match | None:
-            for _, bound, _ in every(word, at, values, ()):
+            for _, bound, _ in every(word, values[0] if from_mark else at, values, ()):
                 if found := provided(word, at, bound, (), {}):
                     return then(word, at, found[1], edits, tried)
             return None

@@ -9,8 +9,8 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from soundlaw import ir, limits
-from soundlaw.errors import SoundlawError, WordError
-from soundlaw.interpreter.dice import Dice
+from soundlaw.errors import WordError
+from soundlaw.dice import Dice
 from soundlaw.interpreter.matcher import Edits, Matcher, Members
 from soundlaw.interpreter.shortcuts import first_symbols, needed_symbols
 from soundlaw.ir.outputs import evaluate
@@ -71,7 +71,7 @@ class Scanner:
                         later[after] += p * math.prod(q for q, _ in faces)
                 except WordError as error:
                     failure = error
-                check_size(len(later) + len(done))
+                limits.check_outcomes(len(later) + len(done))
             if not (scans := later):
                 break
         if not done:
@@ -121,13 +121,6 @@ class Scanner:
         return word, cursor if cursor <= self._last_gap(word) else _DONE
 
 
-def check_size(forms: int) -> None:
-    if forms > limits.OUTCOMES:
-        raise SoundlawError(
-            f"a word has over {limits.OUTCOMES:,} outcomes; ask for the likeliest few (--top)"
-        )
-
-
 def _draw(output: ir.Output, variables: dict[str, Any], dice: Dice) -> ir.Text:
     text: ir.Text = ()
     for piece in output:
@@ -145,7 +138,7 @@ def _faces(output: ir.Output, variables: dict[str, Any]) -> Iterator[tuple[float
             tails = [(p * q, tail) for p, face in piece.faces for q, tail in _faces(face, variables)]
         else:
             tails = [(1.0, evaluate(piece, variables))]
-        check_size(len(texts) * len(tails))
+        limits.check_outcomes(len(texts) * len(tails))
         longer: Distribution = defaultdict(float)
         for (head, p), (q, tail) in product(texts.items(), tails):
             longer[head + tail] += p * q

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from soundlaw import ir, limits
 from soundlaw.errors import WordError
-from soundlaw.interpreter import phrases
-from soundlaw.interpreter.dice import Dice, basis, key
-from soundlaw.interpreter.scanner import Distribution, Scanner, check_size
+from soundlaw import phrases
+from soundlaw.dice import Dice, basis, key
+from soundlaw.interpreter.scanner import Distribution, Scanner
 from soundlaw.ir.program import Turn
 
 Watcher = Callable[[ir.Change | ir.Landmark, ir.Text, ir.Text], None]  # a step, and the word before and after
@@ -26,13 +25,13 @@ class _Scanners(dict[ir.Rule, Scanner]):
 class Interpreter:
     def __init__(self, program: ir.Program) -> None:
         self.program = program
-        self._steps = program.all_steps
+        self.steps = program.all_steps
         self._scanners = _Scanners()
 
     def interpret(self, line: str, seed: int = 0) -> str:
         words, gaps = phrases.split(line, self.program.spaces)
         with naming(line):
-            results = [self.run(self._steps, *start(word, seed, place)) for place, word in enumerate(words)]
+            results = [self.run(self.steps, *start(word, seed, place)) for place, word in enumerate(words)]
         return phrases.join(["".join(result) for result in results], gaps)
 
     def outcomes(self, line: str) -> dict[str, float]:
@@ -42,10 +41,9 @@ class Interpreter:
         for word in words:
             forms: dict[str, float] = defaultdict(float)
             with naming(line):
-                for text, p in self.spread(self._steps, {letters(word): 1.0}).items():
+                for text, p in self.spread(self.steps, {letters(word): 1.0}).items():
                     forms["".join(text)] += p
             spread.append(forms)
-        check_size(math.prod(map(len, spread)))
         return phrases.join_outcomes(spread, gaps)
 
     def run(
@@ -98,7 +96,7 @@ class Interpreter:
                         failure = error
                     else:
                         _add(later[following], after, p)
-                check_size(len(later))
+                limits.check_outcomes(len(later))
             turns = later
         if failure and not done:
             raise failure
@@ -113,7 +111,7 @@ def letters(word: str) -> ir.Text:
 
 def start(word: str, seed: int, place: int = 0) -> tuple[ir.Text, Dice]:
     """A written word as the first step takes it, and its dice."""
-    return letters(word), Dice(key(word, basis(seed, place)))
+    return letters(word), Dice(key(word.encode("utf-8", "surrogatepass"), basis(seed, place)))
 
 
 @contextmanager
@@ -132,7 +130,7 @@ def _placed(error: WordError | RecursionError, change: ir.Change) -> WordError:
 def _add(total: Distribution, forms: Distribution, share: float) -> None:
     for form, p in forms.items():
         total[form] += share * p
-    check_size(len(total))
+    limits.check_outcomes(len(total))
 
 
 def _mixture(words: Distribution, outcomes: Callable[[ir.Text], Distribution]) -> Distribution:

@@ -52,9 +52,9 @@ from soundlaw.ir.program import (
     Resume,
     Rule,
     Scan,
-    Spaces,
     Step,
 )
+from soundlaw.phrases import Spaces
 
 __all__ = [
     "ANY", "EMPTY", "END", "NEVER", "START", "Among", "Assertion", "Branch", "Capture", "Change", "Choice",

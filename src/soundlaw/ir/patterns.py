@@ -114,10 +114,10 @@ class Mark:
 class Look:
     """Matches the body without moving: ahead of here, behind here, or behind the mark.
 
-    The body's first match fixes the variables that it binds; a negated look binds nothing. A plain look
-    ahead may have `provided`, a pattern that reads nothing: it then takes the first match whose variables
+    The body's first match fixes the variables that it binds; a negated look binds nothing. One that is not
+    negated may have `provided`, a pattern that reads nothing: it then takes the first match whose variables
     let that pattern match back here. A look sees the word as it stood when the attempt began. It holds no
-    Rewrite and no Mark, and a look behind holds no look ahead and none from the mark.
+    Rewrite and no Mark, and a look behind holds no look ahead, none from the mark and none with a proviso.
     """
 
     body: Pattern

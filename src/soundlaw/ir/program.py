@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 from soundlaw.errors import RuleError
 from soundlaw.ir.patterns import Pattern
+from soundlaw.phrases import Spaces
 
 
 class Resume(enum.Enum):
@@ -118,14 +119,6 @@ class Lottery:
 Step: TypeAlias = Change | Landmark | Lottery
 
 
-class Spaces(enum.Enum):
-    """What white space in a line means."""
-
-    SYMBOLS = enum.auto()  # nothing special: the rules see it
-    SQUEEZED = enum.auto()  # it parts words, whose results are joined by single spaces
-    KEPT = enum.auto()  # it parts words, and is copied
-
-
 @dataclass(frozen=True, eq=False)
 class Assertion:
     """The author's claim that `steps`, alone, turn `word` into `result`."""
@@ -158,6 +151,10 @@ class Program:
     dialects: tuple[str, ...] = ()
     assertions: tuple[Assertion, ...] = ()
     warnings: tuple[RuleError, ...] = ()
+
+    @property
+    def open_reading(self) -> tuple[Change, ...]:
+        return () if self.sample is None else self.reading
 
     @property
     def all_steps(self) -> tuple[Step, ...]:

@@ -8,8 +8,9 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from lark import Lark, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
+from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
+from soundlaw import limits
 from soundlaw.errors import RuleError
 
 
@@ -18,6 +19,29 @@ def grammar(name: str, *starts: str, **options: Any) -> Lark:
     """The LALR parser for grammars/NAME.lark."""
     text = files("soundlaw.grammars").joinpath(f"{name}.lark").read_text(encoding="utf-8")
     return Lark(text, start=list(starts), **{"parser": "lalr", "propagate_positions": True, **options})
+
+
+def parse_tokens(parser: Lark, tokens: Iterable[Token], start: str) -> Tree[Token]:
+    """For notations in which a token's kind, or its very presence, depends on earlier definitions."""
+    interactive = parser.parse_interactive(start=start)
+    for token in tokens:
+        interactive.feed_token(token)
+    tree: Tree[Token] = interactive.feed_eof()
+    return tree
+
+
+def nests_too_deeply(tokens: Iterable[Token], opening: str = "([{", closing: str = ")]}") -> Token | None:
+    """The first bracket past the limit, if any. Lowerings are recursive, and so is the IR."""
+    depth = 0
+    for token in tokens:
+        if token and token[-1] in opening + closing and len(token) <= 2 and token[0] != "\\":
+            depth += 1 if token[-1] in opening else -1
+            if depth > limits.NESTING:
+                return token
+    return None
+
+
+TOO_DEEP = f"brackets are nested more than {limits.NESTING} deep"
 
 
 def unexpected(error: UnexpectedInput) -> str:

@@ -1,0 +1,1 @@
+"""What applying a compiled machine needs: the artifact and the kernel. Imports neither pynini nor lark."""

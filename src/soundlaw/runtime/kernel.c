@@ -1,1 +1,426 @@
+/* Runs a row of bimachines over UTF-8 text, one word a line. tables.py describes the tables, and loop.py is
+ * this file in Python.
+ *
+ * Each table load depends on the one before, so a lone sweep spends its time waiting for the cache. The text
+ * is therefore cut into LANES stretches of whole lines, which advance in lock-step.
+ *
+ * The tables are checked once, in Kernel(); after that no input can lead outside them. */
 
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { PAD, END, FAIL };
+enum { SHORT = 14, DRAW = 0xFFFE, LONG = 0xFFFF, OTHER_BYTE = 0xFE, FAIL_BYTE = 0xFF };
+enum {
+    LANES = 8,
+    STRETCH = 2048,        /* bytes of input for a lane, and then on to the end of the line */
+    LONGEST_LINE = 10000,  /* limits.WORD_LENGTH; a line of more bytes is left to the interpreter */
+    ROOM = (1 << 19) + 160 /* symbols in a lane; no power of two, so that lanes use different cache sets */
+};
+#define CODE_POINTS 0x110000u
+#define FIRST_PRIVATE 0x100000u
+#define EACH_LANE(DO) DO(0) DO(1) DO(2) DO(3) DO(4) DO(5) DO(6) DO(7)
+
+typedef struct { uint32_t offset, length; uint8_t rest[6]; uint16_t size; } Output;
+typedef struct { uint32_t least, cell; } Face;
+
+typedef struct {
+    uint32_t symbols, classes;
+    const uint32_t *backward, *forward;
+    const Output *outputs;
+    const uint8_t *pool;
+} Stage;
+
+typedef struct {
+    PyObject_HEAD
+    PyObject *owner;   /* the tuple of bytes that the stages point into */
+    uint16_t *letters; /* by code point; PAD where there is no entry */
+    uint16_t other;
+    Py_ssize_t count;
+    Stage *stages;
+} Kernel;
+
+typedef struct {
+    const uint8_t *from, *to; /* its lines of the input */
+    size_t size;              /* bytes of text that it holds now */
+    size_t first_word, word, counted; /* `word` is the one at position `counted` */
+    int has_others;
+} Lane;
+
+typedef struct {
+    Lane lanes[LANES];
+    uint64_t *dice; /* one state for each word, or NULL */
+    size_t words;
+    int overflow;
+    uint16_t text[2][LANES][ROOM];
+    uint16_t classes[ROOM][LANES];
+} Block;
+
+typedef struct { uint8_t *bytes; size_t size, room; } Result;
+
+/* ---- Text in */
+
+/* The code point at *at, which is moved past it; or one beyond Unicode, if the bytes are not UTF-8.
+ * The line feed that ends the text stops any sequence. */
+static uint32_t next_letter(const uint8_t **at) {
+    static const uint32_t least[] = {0, 0x80, 0x800, 0x10000};
+    uint32_t letter = *(*at)++;
+    if (letter < 0x80) return letter;
+    if (letter < 0xC0 || letter > 0xF4) return CODE_POINTS;
+    int more = letter < 0xE0 ? 1 : letter < 0xF0 ? 2 : 3;
+    letter &= 0x3Fu >> more;
+    for (int n = 0; n < more; n++) {
+        if ((**at & 0xC0) != 0x80) return CODE_POINTS;
+        letter = letter << 6 | (*(*at)++ & 0x3F);
+    }
+    return letter < least[more] || letter >> 11 == 0x1B || letter > CODE_POINTS ? CODE_POINTS : letter;
+}
+
+static void read_lane(const Kernel *kernel, Lane *lane, uint16_t *text, const uint8_t *end) {
+    const uint16_t *letters = kernel->letters;
+    const uint8_t *at = lane->from, *last = at;
+    uint16_t *out = text;
+    lane->to = at;
+    if (at < end) {
+        last = end - at > STRETCH ? at + STRETCH : end - 1;
+        lane->to = (const uint8_t *)memchr(last, '\n', (size_t)(end - last)) + 1;
+        while (last > at && last[-1] != '\n') last--;
+    }
+    int too_long = lane->to - last > LONGEST_LINE + 1;
+    lane->has_others = 0;
+    for (const uint8_t *stop = too_long ? last : lane->to; at < stop;) {
+        uint32_t letter = *at < 0x80 ? *at++ : next_letter(&at);
+        uint16_t symbol = letters[letter];
+        if (symbol == PAD) {
+            symbol = letter >= FIRST_PRIVATE ? FAIL : kernel->other;
+            lane->has_others = 1;
+        }
+        *out++ = symbol;
+    }
+    if (too_long) *out++ = FAIL, *out++ = END;
+    lane->size = (size_t)(out - text) * sizeof *out;
+}
+
+/* ---- The two sweeps */
+
+static void sweep_backward(const Stage *stage, uint16_t (*text)[ROOM], uint16_t (*classes)[LANES], size_t length) {
+    const uint32_t *table = stage->backward, symbols = stage->symbols;
+#define START(k) uint32_t cell##k = 0;
+#define STEP(k) \
+    cell##k = table[(cell##k >> 16) * symbols + text[k][at]]; \
+    classes[at][k] = (uint16_t)cell##k;
+    EACH_LANE(START)
+    for (size_t at = length; at--;) { EACH_LANE(STEP) }
+#undef START
+#undef STEP
+}
+
+static uint64_t mix(uint64_t z) {
+    z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9u;
+    z = (z ^ z >> 27) * 0x94D049BB133111EBu;
+    return z ^ z >> 31;
+}
+
+static uint32_t roll(Block *block, Lane *lane, const uint16_t *text, size_t at) {
+    for (; lane->counted < at; lane->counted++) lane->word += text[lane->counted] == END;
+    if (lane->word >= block->words) return 0;
+    return (uint32_t)(mix(block->dice[lane->word] += 0x9E3779B97F4A7C15u) >> 32);
+}
+
+/* The rare outputs: a draw, or a long text. Writes at `out`, and returns the size << 32 | the final cell. */
+static uint64_t write_rare(const Stage *stage, Block *block, int side, int k, size_t at, size_t length,
+                           uint32_t cell, uint8_t *out) {
+    const Output *output = &stage->outputs[cell & 0xFFFF];
+    while (output->size == DRAW) {
+        const Face *faces = (const Face *)(stage->pool + output->offset);
+        uint32_t rolled = roll(block, &block->lanes[k], block->text[side][k], at), face = 0;
+        for (uint32_t n = 1; n < output->length / sizeof *faces; n++) face += faces[n].least <= rolled;
+        cell = faces[face].cell;
+        output = &stage->outputs[cell & 0xFFFF];
+    }
+    if (output->size != LONG) {
+        memcpy(out, output, sizeof *output);
+        return (uint64_t)output->size << 32 | cell;
+    }
+    size_t used = (size_t)(out - (uint8_t *)block->text[!side][k]);
+    if (used + output->length + (length - at) * sizeof *output > sizeof block->text[0][0]) {
+        block->overflow = 1;
+        return cell;
+    }
+    memcpy(out, stage->pool + output->offset, output->length);
+    return (uint64_t)output->length << 32 | cell;
+}
+
+static void sweep_forward(const Stage *stage, Block *block, int side, size_t length) {
+    const uint32_t *table = stage->forward, classes = stage->classes;
+    const Output *outputs = stage->outputs, *output;
+#define START(k) \
+    uint32_t cell##k = 0; \
+    uint8_t *out##k = (uint8_t *)block->text[!side][k];
+#define STEP(k) \
+    cell##k = table[(cell##k >> 16) * classes + block->classes[at][k]]; \
+    output = &outputs[cell##k & 0xFFFF]; \
+    if (output->size <= SHORT) { \
+        size_t size = output->size; \
+        memcpy(out##k, output, sizeof *output); \
+        out##k += size; \
+    } else { \
+        uint64_t wrote = write_rare(stage, block, side, k, at, length, cell##k, out##k); \
+        cell##k = (uint32_t)wrote, out##k += wrote >> 32; \
+    }
+#define FINISH(k) block->lanes[k].size = (size_t)(out##k - (uint8_t *)block->text[!side][k]);
+    EACH_LANE(START)
+    for (size_t at = 0; at < length; at++) { EACH_LANE(STEP) }
+    EACH_LANE(FINISH)
+#undef START
+#undef STEP
+#undef FINISH
+}
+
+static void run_stage(const Stage *stage, Block *block, int side) {
+    size_t longest = 0;
+    for (int k = 0; k < LANES; k++)
+        if (block->lanes[k].size > longest) longest = block->lanes[k].size;
+    size_t length = longest / sizeof(uint16_t);
+    if (length * sizeof(Output) > sizeof block->text[0][0]) {
+        block->overflow = 1;
+        return;
+    }
+    for (int k = 0; k < LANES; k++) {
+        Lane *lane = &block->lanes[k];
+        memset((uint8_t *)block->text[side][k] + lane->size, PAD, longest - lane->size);
+        lane->word = lane->first_word, lane->counted = 0;
+    }
+    sweep_backward(stage, block->text[side], block->classes, length);
+    sweep_forward(stage, block, side, length);
+}
+
+/* ---- Text out */
+
+/* Copies a lane's text, putting back, in order, the letters that were read as OTHER. */
+static uint8_t *restore_others(const Kernel *kernel, const Lane *lane, const uint8_t *text, uint8_t *out) {
+    const uint8_t *at = lane->from, *from;
+    for (const uint8_t *end = text + lane->size; text < end && at < lane->to; text++) {
+        if (*text != OTHER_BYTE) {
+            if ((*out++ = *text) == '\n')
+                while (*at++ != '\n') {}
+            continue;
+        }
+        do from = at;
+        while (*at != '\n' && kernel->letters[next_letter(&at)] != PAD);
+        while (from < at) *out++ = *from++;
+    }
+    return out;
+}
+
+static int write_lane(const Kernel *kernel, const Block *block, int side, int k, Result *result) {
+    const Lane *lane = &block->lanes[k];
+    const uint8_t *text = (const uint8_t *)block->text[side][k];
+    size_t needed = result->size + lane->size + 2 * (size_t)(lane->to - lane->from);
+    if (needed > result->room) {
+        uint8_t *bytes = realloc(result->bytes, result->room = 2 * needed);
+        if (!bytes) return 0;
+        result->bytes = bytes;
+    }
+    uint8_t *out = result->bytes + result->size;
+    if (block->overflow) {
+        for (const uint8_t *at = lane->from; at < lane->to; at++)
+            if (*at == '\n') *out++ = FAIL_BYTE, *out++ = '\n';
+    } else if (lane->has_others) {
+        out = restore_others(kernel, lane, text, out);
+    } else {
+        out = (uint8_t *)memcpy(out, text, lane->size) + lane->size;
+    }
+    result->size = (size_t)(out - result->bytes);
+    return 1;
+}
+
+static size_t count_lines(const uint8_t *at, const uint8_t *end) {
+    size_t lines = 0;
+    while (at < end) lines += *at++ == '\n';
+    return lines;
+}
+
+static int run_text(const Kernel *kernel, Block *block, const uint8_t *at, const uint8_t *end, Result *result) {
+    for (size_t word = 0; at < end;) {
+        int side = 0;
+        block->overflow = 0;
+        for (int k = 0; k < LANES; k++) {
+            Lane *lane = &block->lanes[k];
+            lane->from = at, lane->first_word = word;
+            read_lane(kernel, lane, block->text[side][k], end);
+            at = lane->to;
+            if (block->dice) word += count_lines(lane->from, at);
+        }
+        for (Py_ssize_t n = 0; n < kernel->count && !block->overflow; n++, side = !side)
+            run_stage(&kernel->stages[n], block, side);
+        for (int k = 0; k < LANES; k++)
+            if (!write_lane(kernel, block, side, k, result)) return 0;
+    }
+    return 1;
+}
+
+/* ---- Checking the tables */
+
+static int cell_is_sound(uint32_t cell, size_t states, size_t values) {
+    return cell >> 16 < states && (cell & 0xFFFF) < values;
+}
+
+static int table_is_sound(const uint32_t *cells, size_t count, size_t states, size_t values) {
+    int sound = count > 0 && count <= UINT32_MAX;
+    for (size_t n = 0; n < count; n++) sound &= cell_is_sound(cells[n], states, values);
+    return sound;
+}
+
+/* `symbols` is how many the next stage has, or 0 after the last stage. */
+static int text_is_sound(const uint8_t *text, size_t size, uint32_t symbols) {
+    for (size_t n = 0; symbols && n < size; n += 2)
+        if (n + 1 == size || (uint32_t)(text[n] | text[n + 1] << 8) >= symbols) return 0;
+    return 1;
+}
+
+static int load_stage(Stage *stage, PyObject *tuple, uint32_t next_symbols) {
+    PyObject *tables[4];
+    size_t sizes[4];
+    if (!PyTuple_Check(tuple) || !PyArg_ParseTuple(tuple, "IISSSS", &stage->symbols, &stage->classes, &tables[0],
+                                                   &tables[1], &tables[2], &tables[3]))
+        return 0;
+    for (int n = 0; n < 4; n++) sizes[n] = (size_t)PyBytes_GET_SIZE(tables[n]);
+    stage->backward = (const uint32_t *)PyBytes_AS_STRING(tables[0]);
+    stage->forward = (const uint32_t *)PyBytes_AS_STRING(tables[1]);
+    stage->outputs = (const Output *)PyBytes_AS_STRING(tables[2]);
+    stage->pool = (const uint8_t *)PyBytes_AS_STRING(tables[3]);
+    if (stage->symbols <= FAIL || !stage->classes) return 0;
+    size_t rows = sizes[1] / 4 / stage->classes, outputs = sizes[2] / sizeof(Output);
+    if (!table_is_sound(stage->backward, sizes[0] / 4, sizes[0] / 4 / stage->symbols, stage->classes)) return 0;
+    if (!table_is_sound(stage->forward, sizes[1] / 4, rows, outputs)) return 0;
+    for (size_t n = 0; n < outputs; n++) {
+        const Output *output = &stage->outputs[n];
+        if (output->size <= SHORT) {
+            if (!text_is_sound((const uint8_t *)output, output->size, next_symbols)) return 0;
+        } else if (output->size < DRAW || output->offset % 4 || (uint64_t)output->offset + output->length > sizes[3]) {
+            return 0;
+        } else if (output->size == LONG) {
+            if (!text_is_sound(stage->pool + output->offset, output->length, next_symbols)) return 0;
+        } else {
+            const Face *faces = (const Face *)(stage->pool + output->offset);
+            if (output->length < sizeof *faces) return 0;
+            for (size_t face = 0; face < output->length / sizeof *faces; face++)
+                if (!cell_is_sound(faces[face].cell, rows, n)) return 0;
+        }
+    }
+    return 1;
+}
+
+static int load(Kernel *kernel, PyObject *letters, unsigned other) {
+    uint32_t symbols = 0;
+    for (Py_ssize_t n = kernel->count; n--; symbols = kernel->stages[n].symbols)
+        if (!load_stage(&kernel->stages[n], PyTuple_GET_ITEM(kernel->owner, n), symbols)) return 0;
+    PyObject *key, *value;
+    for (Py_ssize_t at = 0; PyDict_Next(letters, &at, &key, &value);) {
+        unsigned long letter = PyLong_AsUnsignedLong(key), symbol = PyLong_AsUnsignedLong(value);
+        if (letter >= CODE_POINTS || symbol >= symbols) return 0;
+        kernel->letters[letter] = (uint16_t)symbol;
+    }
+    kernel->letters['\n'] = END;
+    kernel->other = (uint16_t)other;
+    return other < symbols && *(const uint8_t *)&(uint16_t){1}; /* the tables are little-endian */
+}
+
+/* ---- Python */
+
+static PyObject *Kernel_new(PyTypeObject *type, PyObject *args, PyObject *keywords) {
+    PyObject *letters, *stages;
+    unsigned other;
+    if (!PyArg_ParseTuple(args, "O!IO!", &PyDict_Type, &letters, &other, &PyTuple_Type, &stages)) return NULL;
+    Kernel *kernel = (Kernel *)type->tp_alloc(type, 0);
+    if (!kernel) return NULL;
+    kernel->owner = Py_NewRef(stages);
+    kernel->count = PyTuple_GET_SIZE(stages);
+    kernel->stages = calloc((size_t)kernel->count + 1, sizeof *kernel->stages);
+    kernel->letters = calloc(CODE_POINTS + 1, sizeof *kernel->letters);
+    if (!kernel->stages || !kernel->letters) PyErr_NoMemory();
+    else if (load(kernel, letters, other)) return (PyObject *)kernel;
+    else PyErr_SetString(PyExc_ValueError, "the tables are not sound");
+    Py_DECREF(kernel);
+    return NULL;
+}
+
+static void Kernel_dealloc(PyObject *self) {
+    Kernel *kernel = (Kernel *)self;
+    Py_XDECREF(kernel->owner);
+    free(kernel->stages);
+    free(kernel->letters);
+    Py_TYPE(self)->tp_free(self);
+}
+
+static int ends_in_line_feed(const uint8_t *text, Py_ssize_t size) {
+    if (size && text[size - 1] != '\n') PyErr_SetString(PyExc_ValueError, "the last line has no end");
+    return !PyErr_Occurred();
+}
+
+static PyObject *Kernel_run(PyObject *self, PyObject *args) {
+    const uint8_t *text;
+    Py_ssize_t size;
+    Py_buffer dice = {0};
+    if (!PyArg_ParseTuple(args, "y#|w*", &text, &size, &dice)) return NULL;
+    PyObject *answer = NULL;
+    Result result = {malloc((size_t)size + 4 * STRETCH), 0, (size_t)size + 4 * STRETCH};
+    Block *block = malloc(sizeof *block);
+    if (ends_in_line_feed(text, size)) {
+        int done = block && result.bytes;
+        Py_BEGIN_ALLOW_THREADS
+        if (done) {
+            block->dice = dice.buf, block->words = (size_t)dice.len / sizeof *block->dice;
+            done = run_text((Kernel *)self, block, text, text + size, &result);
+        }
+        Py_END_ALLOW_THREADS
+        answer = done ? PyBytes_FromStringAndSize((char *)result.bytes, (Py_ssize_t)result.size) : PyErr_NoMemory();
+    }
+    free(block);
+    free(result.bytes);
+    PyBuffer_Release(&dice);
+    return answer;
+}
+
+static PyObject *keys(PyObject *module, PyObject *args) {
+    const uint8_t *text;
+    Py_ssize_t size;
+    unsigned long long basis;
+    if (!PyArg_ParseTuple(args, "y#K", &text, &size, &basis) || !ends_in_line_feed(text, size)) return NULL;
+    PyObject *dice = PyByteArray_FromStringAndSize(NULL, (Py_ssize_t)(count_lines(text, text + size) * 8));
+    if (!dice) return NULL;
+    uint64_t *out = (uint64_t *)PyByteArray_AS_STRING(dice), key = basis;
+    Py_BEGIN_ALLOW_THREADS
+    for (const uint8_t *end = text + size; text < end; text++) {
+        int last = *text == '\n';
+        *out = key, out += last;
+        key = last ? basis : (key ^ *text) * 0x100000001B3u;
+    }
+    Py_END_ALLOW_THREADS
+    return dice;
+}
+
+static PyMethodDef Kernel_methods[] = {{"run", Kernel_run, METH_VARARGS, NULL}, {NULL}};
+static PyMethodDef functions[] = {{"keys", keys, METH_VARARGS, NULL}, {NULL}};
+
+static PyTypeObject KernelType = {
+    PyVarObject_HEAD_INIT(NULL, 0)
+    .tp_name = "soundlaw.runtime._kernel.Kernel",
+    .tp_basicsize = sizeof(Kernel),
+    .tp_flags = Py_TPFLAGS_DEFAULT,
+    .tp_new = Kernel_new,
+    .tp_dealloc = Kernel_dealloc,
+    .tp_methods = Kernel_methods,
+};
+
+static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_kernel", .m_methods = functions};
+
+PyMODINIT_FUNC PyInit__kernel(void) {
+    PyObject *module = PyModule_Create(&definition);
+    if (module && PyModule_AddType(module, &KernelType) < 0) Py_CLEAR(module);
+    return module;
+}

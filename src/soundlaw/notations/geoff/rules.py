@@ -104,6 +104,8 @@ class RuleLowering:
             for at, piece in enumerate(self._output)
             if isinstance(piece, ir.Copy) and piece.name in named
         ]
+        if copies != sorted(copies):  # a metathesis is written at once, as far as it can be
+            copies = [copy for copy in copies if facts.unbounded(items[copy[0]])]
         copies.sort(key=lambda copy: not facts.unbounded(items[copy[0]]))
         kept: list[tuple[int, int]] = []
         for copy in copies:

@@ -25,8 +25,8 @@ def basis(seed: int, place: int = 0) -> int:
     return _mix(_mix((seed + _GOLDEN) & _MASK) + place & _MASK)
 
 
-def key(word: str, start: int) -> int:
-    for byte in word.encode("utf-8", "surrogatepass"):
+def key(word: bytes, start: int) -> int:
+    for byte in word:
         start = (start ^ byte) * 0x100000001B3 & _MASK
     return start
 

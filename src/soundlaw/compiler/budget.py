@@ -1,0 +1,27 @@
+"""Why a construction gives up."""
+
+
+class CannotCompile(Exception):
+    """The message completes "the rule is interpreted because it ..."."""
+
+
+class TooBig(CannotCompile):
+    def __init__(self, states: int) -> None:
+        super().__init__(f"is too big for the budget of {states:,} states")
+
+
+class Budget:
+    """Counts units of work, so that a limit on states also limits time and memory."""
+
+    def __init__(self, states: int) -> None:
+        self.states = states
+        self._work = 20_000 + 4 * states  # a unit is a few microseconds and a few hundred bytes
+
+    def spend(self, work: int = 1) -> None:
+        self._work -= work
+        if self._work < 0:
+            raise TooBig(self.states)
+
+    def check(self, states: int) -> None:
+        if states > self.states:
+            raise TooBig(self.states)

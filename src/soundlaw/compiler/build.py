@@ -1,0 +1,142 @@
+"""Compile a program into what an artifact holds."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import groupby
+
+from soundlaw import ir
+from soundlaw.compiler import fst
+from soundlaw.compiler.bimachine import FAILURE, Bimachine, TablesTooBig
+from soundlaw.compiler.budget import TooBig
+from soundlaw.compiler.inventory import Inventory
+from soundlaw.compiler.plan import Interpreted, Plan
+from soundlaw.compiler.stages import Stage, in_one, in_stages
+from soundlaw.ir import facts
+from soundlaw.runtime import tables
+from soundlaw.runtime.artifact import Compiled, InterpretedRule, StageInfo, Transducer
+from soundlaw.runtime.labels import END, OTHER
+
+Progress = Callable[[str, int, int], None]  # what is being done, how much of it is, and out of how much
+
+_STAGE_CELLS = 1_500_000  # a stage with bigger tables is cut in two
+_RULE_CELLS = 32_000_000  # for one that cannot be
+
+
+class NotOneTransducer(Exception):
+    """The message says why."""
+
+
+def _quietly(task: str, done: int, total: int) -> None:
+    pass
+
+
+class Build:
+    """The stages and their tables are made at once; the one transducer, only when it is asked for."""
+
+    def __init__(
+        self, program: ir.Program, inventory: Inventory, max_states: int, progress: Progress | None = None
+    ) -> None:
+        progress = progress or _quietly
+        self._program, self._inventory, self._max_states = program, inventory, max_states
+        self._oversized: dict[int, str] = {}
+        while True:
+            self._plan = Plan(
+                program, inventory, max_states, partial(progress, "compiling rules"), self._oversized
+            )
+            known = len(self._oversized)
+            self._stages: list[Stage] = []
+            self._route = list(self._legs(partial(progress, "composing stages")))
+            if len(self._oversized) == known:
+                break
+
+    def _legs(self, progress: Callable[[int, int], None]) -> Iterator[tables.Tables | InterpretedRule]:
+        alphabet = self._inventory.letters
+        for _, group in groupby(self._plan.pieces, type):
+            pieces = list(group)
+            for piece in pieces:
+                if isinstance(piece, Interpreted):
+                    alphabet, origin = piece.alphabet, piece.origin
+                    yield InterpretedRule(origin.path, origin.line, origin.text, piece.reason, piece.index)
+            if row := [piece for piece in pieces if isinstance(piece, Stage)]:
+                staged = in_stages(row, self._max_states, progress)
+                yield self._tables([pair for stage in staged for pair in self._bimachines(stage)], alphabet)
+
+    def _bimachines(self, stage: Stage) -> Iterator[tuple[Stage, Bimachine]]:
+        try:
+            yield stage, Bimachine(stage.fst, _STAGE_CELLS if stage.parts else _RULE_CELLS)
+        except TablesTooBig as error:
+            if not stage.parts:
+                self._oversized[stage.first] = str(error)
+            for part in stage.parts:
+                yield from self._bimachines(part)
+
+    def _tables(self, stages: list[tuple[Stage, Bimachine]], alphabet: Iterable[ir.Symbol]) -> tables.Tables:
+        self._stages += [stage for stage, _ in stages]
+        numberings = [
+            {label: n for n, label in enumerate(each.symbols, tables.FIRST_SYMBOL)} for _, each in stages
+        ]
+        spellings = [*(partial(_as_symbol, numbering) for numbering in numberings[1:]), _as_text]
+        built = []
+        for (stage, bimachine), spell in zip(stages, spellings, strict=False):
+            try:
+                built.append(bimachine.tables(spell, self._plan.faces if stage.in_order else None))
+            except TablesTooBig as error:
+                self._oversized[stage.last] = str(error)
+        entry = numberings[0] if numberings else {}
+        apart = {self._plan.labels.label(symbol) for symbol in alphabet} | set(
+            map(ord, self._inventory.barred)
+        )
+        apart |= set(map(ord, self._inventory.letters))
+        letters = {label: entry.get(label, tables.FAIL) for label in sorted(apart - {ord(OTHER)})}
+        return tables.Tables(letters, entry.get(ord(OTHER), tables.FAIL), tuple(built))
+
+    def compiled(self, source: object) -> Compiled:
+        steps, faces = self._program.all_steps, self._plan.faces
+
+        def described(stage: Stage) -> StageInfo:
+            lines = [
+                step.origin.line for step in steps[stage.first : stage.last + 1] if step.origin.line
+            ] or [0]
+            return StageInfo(self._published(stage.fst), lines[0], lines[-1], stage.in_order)
+
+        return Compiled(
+            source=source,
+            letters="".join(sorted(self._inventory.letters)),
+            witnesses=self._inventory.witnesses,
+            barred="".join(sorted(self._inventory.barred)),
+            max_states=self._max_states,
+            spaces=self._program.spaces.name,
+            chance=facts.has_chance(steps),
+            probabilities=sorted({p for face in faces for p in face.probabilities}),
+            private=self._plan.labels.private,
+            route=self._route,
+            stages=[described(stage) for stage in self._stages],
+        )
+
+    def whole(self, progress: Progress | None = None) -> Transducer:
+        progress = progress or _quietly
+        for leg in self._route:
+            if isinstance(leg, InterpretedRule):
+                raise NotOneTransducer(f"the rule at line {leg.line} {leg.reason}")
+        try:
+            return self._published(
+                in_one(self._stages, self._max_states, partial(progress, "composing one transducer"))
+            )
+        except TooBig as error:
+            raise NotOneTransducer(f"one transducer {error} (--max-states)") from None
+
+    def _published(self, transducer: fst.Fst) -> Transducer:
+        public = fst.published(transducer, self._plan.faces)
+        return Transducer(public.write_to_string(), public.num_states(), fst.arc_count(public))
+
+
+def _as_symbol(numbering: dict[int, int], label: int) -> bytes:
+    return struct.pack("<H", tables.END if label == ord(END) else numbering.get(label, tables.FAIL))
+
+
+def _as_text(label: int) -> bytes:
+    special = {ord(END): b"\n", ord(OTHER): tables.OTHER_BYTE, FAILURE: tables.FAIL_BYTE}
+    return special.get(label) or chr(label).encode()

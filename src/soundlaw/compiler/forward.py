@@ -1,0 +1,242 @@
+"""The forward scan, as a nondeterministic machine that reads each symbol once.
+
+At a gap it guesses whether a branch matches, by which path, and what that will write. Each guess comes with
+a condition on the rest of the word that is true of exactly one guess, so a word has one path for each way
+that its dice can fall. A replacement is written on the first symbol of its target, and everything else is
+copied on its own arc: with any delay, compositions grow by orders of magnitude.
+"""
+
+from __future__ import annotations
+
+import enum
+from collections.abc import Iterator
+from typing import NamedTuple, TypeAlias
+
+from soundlaw import ir
+from soundlaw.compiler.bdd import FALSE, TRUE, Formula
+from soundlaw.compiler.budget import Budget
+from soundlaw.compiler.contexts import Formulas, Past, Pasts, Thread
+from soundlaw.compiler.graph import (
+    ANY_GOAL,
+    Accept,
+    Die,
+    Fork,
+    Graph,
+    Guard,
+    Node,
+    Read,
+    SetMark,
+    Write,
+    Written,
+)
+from soundlaw.runtime.labels import END, OTHER
+
+ENDLESS = 48  # matches without a new symbol of input; a scan that makes more gets no path
+
+
+class Face(NamedTuple):
+    """In an output, the record of a draw."""
+
+    probabilities: tuple[float, ...]
+    number: int
+
+
+Emitted: TypeAlias = tuple[ir.Symbol | Face, ...]
+
+
+class Phase(enum.Enum):
+    FIRST = enum.auto()  # nothing read yet
+    SEEKING = enum.auto()
+    DONE = enum.auto()  # the rest of the word is copied
+
+
+class Match(NamedTuple):
+    """A match under way. Its output waits in `held` unless the cursor is sure to resume beyond it;
+    `credit` is how many more symbols the cursor is known to pass."""
+
+    branch: ir.Branch
+    thread: Thread
+    held: ir.Text = ()
+    credit: int = 0
+
+
+class Cursor(NamedTuple):
+    phase: Phase
+    past: Past = 0  # of the output
+    skip: int = 0
+    match: Match | None = None
+
+
+DONE = Cursor(Phase.DONE)
+
+
+class Move(NamedTuple):
+    """One way to read a symbol. `condition` is on what follows it; `matched`, whether a match began."""
+
+    condition: Formula
+    emitted: Emitted
+    cursor: Cursor
+    matched: bool
+
+
+class _Run(NamedTuple):
+    """One guess, part of the way through the symbols at hand. `condition` is on what follows those."""
+
+    cursor: Cursor
+    unread: ir.Text
+    condition: Formula = TRUE
+    emitted: Emitted = ()
+    matches: int = 0
+
+
+class Unfolded(NamedTuple):
+    """A rule's graph, and for each branch the nodes for its first match and for whether it has one."""
+
+    graph: Graph
+    branches: list[tuple[ir.Branch, Node, Node]]
+    unless: Node
+
+
+class ForwardScan:
+    """With `anchored`, there is one attempt, at the first gap: the backward scan is made of those."""
+
+    def __init__(self, rule: ir.Rule, unfolded: Unfolded, budget: Budget, *, anchored: bool = False) -> None:
+        self._rule, self._budget, self._anchored = rule, budget, anchored
+        self._branches = unfolded.branches
+        self.pasts = Pasts(unfolded.graph, budget)
+        self.formulas = Formulas(budget, self.pasts)
+        self._moves: dict[tuple[Cursor, ir.Symbol], list[Move]] = {}
+        self._sound = 0  # the accepting nodes at which the word does not fail
+        self._writes: dict[ir.Rewrite, dict[Written, int]] = {}
+        for _, first, _ in self._branches:
+            for accept in unfolded.graph.results(first):
+                self._sound |= accept.bit if accept.result is not None else 0
+                for rewrite, written in accept.result or ():
+                    goals = self._writes.setdefault(rewrite, {})
+                    goals[written] = goals.get(written, 0) | accept.bit
+        self._choices: dict[tuple[Node, int, ir.Symbol], list[tuple[Written, int]]] = {}
+
+    def start(self) -> Cursor:
+        return Cursor(Phase.SEEKING if self._rule.final_gap else Phase.FIRST)
+
+    def matches(self, past: Past) -> Formula:
+        formula = FALSE
+        for _, _, trial in self._branches:
+            formula = self.formulas.either(self.formulas.accepts(trial, ANY_GOAL, past, past), TRUE, formula)
+        return formula
+
+    def moves(self, cursor: Cursor, symbol: ir.Symbol) -> list[Move]:
+        if (moves := self._moves.get((cursor, symbol))) is None:
+            moves = self._moves[cursor, symbol] = []
+            runs = [_Run(cursor, (symbol,))]
+            while runs:
+                run = runs.pop()
+                if not run.condition or run.matches > ENDLESS:
+                    continue
+                self._budget.spend()
+                match = run.cursor.match
+                if not run.unread and (match is None or isinstance(match.thread[0].action, Read | Write)):
+                    moves.append(Move(run.condition, run.emitted, run.cursor, run.matches > 0))
+                else:
+                    runs += self._seek(run) if match is None else self._follow(run, match)
+        return moves
+
+    def _seek(self, run: _Run) -> Iterator[_Run]:
+        """Between matches: start one here, or copy a symbol."""
+        cursor, unread, condition, emitted, matches = run
+        phase, past, skip, _ = cursor
+        symbol, formulas = unread[0], self.formulas
+        visited = symbol != END or self._rule.final_gap or phase is Phase.FIRST
+        if visited and not skip and phase is not Phase.DONE:
+            for branch, first, trial in self._branches:
+                if found := formulas.after(formulas.accepts(trial, ANY_GOAL, past, past), unread):
+                    match = Match(branch, formulas.thread(first, self._sound, past, past))
+                    yield _Run(Cursor(Phase.SEEKING, past, 0, match), unread, condition, emitted, matches + 1)
+                    condition = formulas.either(found, FALSE, condition)
+        if symbol == END or phase is Phase.DONE or self._anchored:
+            cursor = DONE
+        else:
+            cursor = Cursor(Phase.SEEKING, self.pasts.after(past, symbol), max(skip - 1, 0))
+        yield _Run(cursor, unread[1:], condition, (*emitted, symbol), matches)
+
+    def _follow(self, run: _Run, match: Match) -> Iterator[_Run]:
+        """Within a match: one node further along each path that can still reach the thread's goals."""
+        formulas, unread = self.formulas, run.unread
+        node, goal, here, mark = match.thread
+        if not goal:
+            return
+        match action := node.action:
+            case Accept():
+                yield self._resumed(run, match)
+            case SetMark(then):
+                yield self._moved(run, match, (then, goal, here, here))
+            case Guard():
+                passes = formulas.after(formulas.passes(action, here, mark), unread)
+                yield self._moved(run, match, (action.then, goal, here, mark), passes)
+            case Fork():
+                for allowed, arm in formulas.arms(action, here, mark, unread):
+                    if arm.goals & goal:
+                        yield self._moved(run, match, (arm, goal, here, mark), allowed)
+            case Write(_, then):
+                for written, promised in self._promises(node, action, goal, unread[0]):
+                    for faces, text in _thrown(written):
+                        drawn = run._replace(emitted=run.emitted + faces)
+                        yield self._moved(drawn, match, (then, promised, here, mark), TRUE, text)
+            case Read(arcs, kept):
+                # The kernel restores the letters that OTHER stands for by their order, so none may vanish.
+                if (symbol := unread[0]) in arcs and (kept or symbol != OTHER):
+                    match = match._replace(credit=match.credit + (match.branch.resume is ir.Resume.LENGTH))
+                    thread = arcs[symbol], goal, self.pasts.after(here, symbol), mark
+                    yield self._moved(run._replace(unread=unread[1:]), match, thread, TRUE, (symbol,) * kept)
+
+    def _promises(self, node: Node, write: Write, goal: int, symbol: ir.Symbol) -> list[tuple[Written, int]]:
+        """What the rewrite may turn out to write, each with the goals at which it does."""
+        if (node, goal, symbol) not in self._choices:
+            action, possible = write.then.action, goal
+            if isinstance(action, Read):
+                possible &= action.arcs[symbol].goals if symbol in action.arcs else 0
+            writes = self._writes.get(write.rewrite, {}).items() if possible else ()
+            self._budget.spend(len(writes) // 16)
+            self._choices[node, goal, symbol] = [
+                (w, goals & possible) for w, goals in writes if goals & possible
+            ]
+        return self._choices[node, goal, symbol]
+
+    def _moved(
+        self, run: _Run, match: Match, thread: Thread, condition: Formula = TRUE, text: ir.Text = ()
+    ) -> _Run:
+        held, credit = match.held + text, match.credit
+        if match.branch.resume is ir.Resume.AFTER or self._rule.scan is not ir.Scan.FORWARD:
+            settled, held, credit = held, (), 0
+        else:
+            settled, held, credit = held[:credit], held[credit:], max(credit - len(held), 0)
+        past = run.cursor.past if self._rule.scan is ir.Scan.FORWARD else 0
+        if self._rule.scan is ir.Scan.FORWARD:
+            for symbol in settled:
+                past = self.pasts.after(past, symbol)
+        cursor = Cursor(
+            Phase.SEEKING, past, 0, Match(match.branch, self.formulas.thread(*thread), held, credit)
+        )
+        condition = self.formulas.both(condition, run.condition)
+        return _Run(cursor, run.unread, condition, run.emitted + settled, run.matches)
+
+    def _resumed(self, run: _Run, match: Match) -> _Run:
+        """After a match, the output that the cursor has not passed is input again."""
+        if self._rule.scan is not ir.Scan.FORWARD:
+            return run._replace(cursor=DONE)
+        cursor = Cursor(Phase.SEEKING, run.cursor.past, match.credit + match.branch.skip)
+        return run._replace(cursor=cursor, unread=match.held + run.unread)
+
+
+def _thrown(written: Written) -> Iterator[tuple[Emitted, ir.Text]]:
+    """Each way that the dice in an output can fall: the faces, in the order thrown, and the text."""
+    at = next((at for at, piece in enumerate(written) if isinstance(piece, Die)), len(written))
+    plain = tuple(piece for piece in written[:at] if isinstance(piece, str))
+    if at == len(written):
+        yield (), plain
+        return
+    die = written[at]
+    assert isinstance(die, Die)
+    for number, (_, face) in enumerate(die.faces):
+        for faces, text in _thrown(face + written[at + 1 :]):
+            yield (Face(tuple(p for p, _ in die.faces), number), *faces), plain + text

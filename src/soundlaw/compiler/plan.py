@@ -1,0 +1,216 @@
+"""A program as a row of pieces: a transducer for each rule, over just the symbols that can reach it.
+
+Lotteries become rows too. A draw puts a ticket at the start of the word, and every transducer lets a word
+with a ticket pass untouched, until the one that takes that ticket: in effect, a forward jump.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import count
+
+import pynini
+
+from soundlaw import ir
+from soundlaw.compiler import fst
+from soundlaw.compiler.budget import CannotCompile
+from soundlaw.compiler.forward import Emitted, Face
+from soundlaw.compiler.inventory import Inventory
+from soundlaw.compiler.rule import Sketch, sketch
+from soundlaw.compiler.stages import Stage
+from soundlaw.errors import WordError
+from soundlaw.interpreter import Interpreter
+from soundlaw import phrases
+from soundlaw.interpreter.steps import start
+from soundlaw.ir import facts
+from soundlaw.ir.program import Turn
+from soundlaw.runtime.labels import END, OTHER, Labels, is_plain_letter
+
+_LOTTERY_PIECES = 600
+
+Alphabet = frozenset[ir.Symbol]
+
+
+@dataclass(frozen=True)
+class Interpreted:
+    """A step that no transducer holds. `index` is its place in `Program.all_steps`."""
+
+    index: int
+    origin: ir.Origin
+    reason: str
+    alphabet: Alphabet  # what the stages after it provide for
+
+
+class _Refused(Exception):
+    def __init__(self, origin: ir.Origin, reason: str) -> None:
+        self.origin, self.reason = origin, reason
+
+
+class Plan:
+    """`pieces` in order; `labels` and `faces` say what their labels and weights stand for."""
+
+    def __init__(
+        self,
+        program: ir.Program,
+        inventory: Inventory,
+        max_states: int,
+        progress: Callable[[int, int], None],
+        oversized: Mapping[int, str],
+    ) -> None:
+        """`oversized` gives reasons to interpret certain steps, by index."""
+        self.labels = Labels()
+        self.faces: list[Face] = []
+        self.pieces: list[Stage | Interpreted] = []
+        self._max_states = max_states
+        self._alphabet = inventory.letters
+        self._tickets: dict[ir.Symbol, Alphabet] = {}  # those that are out, and what their words may hold
+        self._ticket_numbers = count()
+        self._known: dict[tuple[ir.Rule, Alphabet], tuple[Stage, Alphabet]] = {}
+        self._index = 0
+        # The row starts and ends with a transducer, so that only the kernel meets written text.
+        self.pieces.append(self._stage(_each({letter: (letter,) for letter in self._alphabet})))
+        witnesses = _Witnesses(program, inventory.witnesses)
+        steps = program.all_steps
+        for self._index, step in enumerate(steps):
+            progress(self._index, len(steps))
+            alphabet = self._alphabet
+            try:
+                if self._index in oversized:
+                    raise _Refused(step.origin, oversized[self._index])
+                self.pieces += self._steps([step])
+            except _Refused as refusal:
+                self._tickets = {}
+                self._alphabet = alphabet | witnesses.after(self._index) | facts.named_symbols([step])
+                self._alphabet = frozenset(filter(self.labels.provide, sorted(self._alphabet)))
+                self.pieces.append(Interpreted(self._index, refusal.origin, refusal.reason, self._alphabet))
+            if step in program.open_reading and (seen := witnesses.after(self._index)) < self._alphabet:
+                self._alphabet = seen
+                self.pieces.append(self._stage(_each({symbol: (symbol,) for symbol in seen})))
+        spelt = {s: tuple(s) for s in self._alphabet if s == OTHER or all(map(is_plain_letter, s))}
+        if any(len(s) != 1 or s not in spelt for s in self._alphabet) or isinstance(
+            self.pieces[-1], Interpreted
+        ):
+            self.pieces.append(self._stage(_each(spelt)))
+
+    def _steps(self, steps: Iterable[ir.Step]) -> list[Stage]:
+        pieces = []
+        for step in steps:
+            try:
+                if isinstance(step, ir.Change):
+                    pieces += [self._gated(self._rule(rule)) for rule in step.rules]
+                elif isinstance(step, ir.Lottery):
+                    pieces += self._lottery(step)
+            except CannotCompile as error:
+                raise _Refused(step.origin, str(error)) from None
+            except OverflowError:
+                raise _Refused(step.origin, "makes more symbols than there are labels for") from None
+        return pieces
+
+    def _stage(self, sketch: Sketch, *, mirrored: bool = False) -> Stage:
+        transducer = fst.from_sketch(sketch, self.labels, self.faces, mirrored=mirrored)
+        return Stage(fst.minimised(transducer, self._max_states), self._index, self._index)
+
+    def _rule(self, rule: ir.Rule) -> Stage:
+        if (known := self._known.get(key := (rule, self._alphabet))) is None:
+            stage = self._stage(sketch(rule, self._alphabet, self._max_states), mirrored=rule.mirrored)
+            known = stage, frozenset(map(self.labels.symbol, fst.output_labels(stage.fst)))
+            if facts.draws(rule):  # not kept: each use of the rule needs faces of its own
+                in_order = not rule.mirrored and rule.scan in (ir.Scan.FORWARD, ir.Scan.ONCE)
+                known = replace(stage, draws=True, in_order=in_order), known[1]
+            else:
+                self._known[key] = known
+        stage, self._alphabet = known
+        return replace(stage, first=self._index, last=self._index)
+
+    def _gated(self, stage: Stage) -> Stage:
+        if not self._tickets:
+            return stage
+        bypass = self._stage(self._switch({ticket: [(ticket,)] for ticket in self._tickets}, frozenset()))
+        return replace(stage, fst=fst.minimised(pynini.union(stage.fst, bypass.fst), self._max_states))
+
+    def _lottery(self, lottery: ir.Lottery) -> list[Stage]:
+        done = self._ticket()
+        waiting: dict[Turn, ir.Symbol] = {}
+
+        def ticket_for(turn: Turn) -> ir.Symbol:
+            return waiting.setdefault(turn, self._ticket()) if lottery.moves(turn) else done
+
+        pieces = [self._hand_out([(1.0, ticket_for(lottery.first_turn()))])]
+        while waiting:
+            turn = max(waiting, key=lambda turn: len(turn[0]))
+            moves = [(p, member, later, self._ticket()) for p, member, later in lottery.moves(turn)]
+            draw = [(p, own if member else ticket_for(later)) for p, member, later, own in moves]
+            pieces += self._take(waiting.pop(turn)), self._hand_out(draw)
+            for _, member, later, own in moves:
+                if member:
+                    pieces += (
+                        self._take(own),
+                        *self._steps(member),
+                        self._hand_out([(1.0, ticket_for(later))]),
+                    )
+                if len(pieces) > _LOTTERY_PIECES:
+                    raise CannotCompile("has too many orders and subsets of its members to compile")
+        return [*pieces, self._take(done)]
+
+    def _ticket(self) -> ir.Symbol:
+        return f"{END}ticket {next(self._ticket_numbers)}"
+
+    def _hand_out(self, draw: list[tuple[float, ir.Symbol]]) -> Stage:
+        """Give one of the tickets to each word that has none."""
+        probabilities = tuple(p for p, _ in draw)
+        ways: list[Emitted] = [
+            (Face(probabilities, number), ticket) if len(draw) > 1 else (ticket,)
+            for number, (_, ticket) in enumerate(draw)
+        ]
+        stage = self._stage(self._switch({None: ways, **{t: [(t,)] for t in self._tickets}}, self._alphabet))
+        for _, ticket in draw:
+            self._tickets[ticket] = self._tickets.get(ticket, frozenset()) | self._alphabet
+        self._alphabet = frozenset()
+        return stage
+
+    def _take(self, ticket: ir.Symbol) -> Stage:
+        """All words have tickets when this is called."""
+        stage = self._stage(self._switch({t: [(t,) * (t != ticket)] for t in self._tickets}, frozenset()))
+        self._alphabet = self._tickets.pop(ticket)
+        return stage
+
+    def _switch(self, tickets: Mapping[ir.Symbol | None, list[Emitted]], alphabet: Alphabet) -> Sketch:
+        """Replace the ticket (None: its absence) in each of the given ways, and copy the word."""
+        symbols = sorted(alphabet.union(*self._tickets.values()))
+        arcs: list[tuple[int, ir.Symbol, Emitted, int]] = [(1, s, (s,), 1) for s in (*symbols, END)]
+        for ticket, ways in tickets.items():
+            for way in ways:
+                if ticket is None:
+                    arcs += [(0, symbol, (*way, symbol), 1) for symbol in (*sorted(alphabet), END)]
+                else:
+                    arcs.append((0, ticket, way, 1))
+        return Sketch(arcs, 2, {symbol: [symbol] for symbol in (*symbols, *self._tickets)})
+
+
+def _each(outputs: Mapping[ir.Symbol, ir.Text]) -> Sketch:
+    """Rewrite each symbol on its own."""
+    arcs: list[tuple[int, ir.Symbol, Emitted, int]] = [(0, s, text, 0) for s, text in sorted(outputs.items())]
+    return Sketch([*arcs, (0, END, (END,), 0)], 1, {symbol: [symbol] for symbol in outputs})
+
+
+class _Witnesses:
+    """Words taken through the program, only as far as is asked, to see which symbols they come to hold."""
+
+    def __init__(self, program: ir.Program, lines: Iterable[str]) -> None:
+        self._interpreter = Interpreter(program)
+        self._steps = program.all_steps
+        self._done = 0
+        self._words = []
+        for line in lines:
+            with suppress(WordError):
+                self._words += [start(word, 0) for word in phrases.split(line, program.spaces)[0]]
+
+    def after(self, index: int) -> Alphabet:
+        steps, words, self._words = self._steps[self._done : index + 1], self._words, []
+        for word, dice in words:
+            with suppress(WordError):
+                self._words.append((self._interpreter.run(steps, word, dice), dice))
+        self._done = index + 1
+        return frozenset(symbol for word, _ in self._words for symbol in word)

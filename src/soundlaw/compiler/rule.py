@@ -1,0 +1,131 @@
+"""One rule as a transducer: the states of its scan that can be reached, each with its open conditions."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from soundlaw import ir
+from soundlaw.compiler.backward import BackwardScan
+from soundlaw.compiler.bdd import TRUE, Formula
+from soundlaw.compiler.budget import Budget, CannotCompile
+from soundlaw.compiler.forward import Emitted, ForwardScan, Unfolded
+from soundlaw.compiler.graph import Die, Graph, Read, Written
+from soundlaw.runtime.labels import END, OTHER
+
+_COPYING = "copying"  # the state of a scan that the rule's `unless` has called off
+
+
+@dataclass
+class Sketch:
+    """A transducer whose arcs read one symbol and write any number. State 0 starts; arcs that read END lead
+    to acceptance. A symbol of `classes` stands for all of its class, both as read and as written."""
+
+    arcs: list[tuple[int, ir.Symbol, Emitted, int]] = field(default_factory=list)
+    states: int = 1
+    classes: dict[ir.Symbol, list[ir.Symbol]] = field(default_factory=dict)
+
+
+def sketch(rule: ir.Rule, alphabet: frozenset[ir.Symbol], max_states: int) -> Sketch:
+    """Unambiguous but for draws; for the mirror image, if the rule is mirrored. Not yet trimmed."""
+    budget = Budget(max_states)
+    try:
+        unfolded, written = _unfold(rule, alphabet, budget)
+        if unfolded.graph.remembers_other:  # two OTHERs may or may not be the same letter
+            alphabet -= {OTHER}
+        classes = _classes(rule, unfolded, alphabet, written)
+        if rule.scan in (ir.Scan.FORWARD, ir.Scan.ONCE):
+            return _explore(ForwardScan(rule, unfolded, budget), unfolded, classes, budget)
+        return _explore(
+            BackwardScan(rule, unfolded, sorted({*classes, *written}), budget), unfolded, classes, budget
+        )
+    except RecursionError:
+        raise CannotCompile("is too long") from None
+
+
+def _unfold(rule: ir.Rule, alphabet: frozenset[ir.Symbol], budget: Budget) -> tuple[Unfolded, set[ir.Symbol]]:
+    """The graph, and the symbols that it can write. A rule that reads its own output needs arcs for those."""
+    rereads = rule.scan in (ir.Scan.BACKWARD, ir.Scan.BACKWARD_STAYING) or _holds_output(rule)
+    wider = alphabet
+    while True:
+        graph = Graph(wider if rereads else alphabet, wider, budget)
+        branches = [
+            (each, graph.first_match(each.pattern), graph.trial(each.pattern)) for each in rule.branches
+        ]
+        unfolded = Unfolded(graph, branches, graph.trial(rule.unless or ir.NEVER))
+        graph.complete()
+        results = [accept.result or () for _, first, _ in branches for accept in graph.results(first)]
+        written = {symbol for result in results for _, text in result for symbol in _symbols(text)}
+        if written <= wider or not (rereads or graph.looks_behind):
+            return unfolded, written
+        wider |= written
+
+
+def _holds_output(rule: ir.Rule) -> bool:
+    return rule.scan is ir.Scan.FORWARD and any(each.resume is not ir.Resume.AFTER for each in rule.branches)
+
+
+def _symbols(written: Written) -> Iterator[ir.Symbol]:
+    for piece in written:
+        if isinstance(piece, Die):
+            yield from (symbol for _, face in piece.faces for symbol in _symbols(face))
+        else:
+            yield piece
+
+
+def _classes(
+    rule: ir.Rule, unfolded: Unfolded, alphabet: frozenset[ir.Symbol], written: set[ir.Symbol]
+) -> dict[ir.Symbol, list[ir.Symbol]]:
+    """Symbols that no node tells apart, under the first of them. The scan is worked out for that one alone,
+    which is sound as long as a symbol of the class is only ever written by the arc that reads it."""
+    graph, apart = unfolded.graph, {*written, OTHER}
+    if _holds_output(rule):
+        for _, first, _ in unfolded.branches:
+            reads = (node.action for node in graph.reachable(first) if isinstance(node.action, Read))
+            apart.update(*(read.arcs for read in reads if read.kept))
+    behaviour: dict[ir.Symbol, list[Hashable]] = defaultdict(list)
+    for node in graph.nodes:
+        if isinstance(node.action, Read):
+            for symbol, later in node.action.arcs.items():
+                behaviour[symbol] += node, later
+    classes: dict[Hashable, list[ir.Symbol]] = defaultdict(list)
+    for symbol in sorted(alphabet):
+        classes[symbol if symbol in apart else tuple(behaviour[symbol])].append(symbol)
+    return {members[0]: members for members in classes.values()}
+
+
+def _explore(
+    scan: ForwardScan | BackwardScan,
+    unfolded: Unfolded,
+    classes: dict[ir.Symbol, list[ir.Symbol]],
+    budget: Budget,
+) -> Sketch:
+    formulas, symbols = scan.formulas, [*classes, END]
+    exempt = formulas.accepts(unfolded.unless)
+    first: list[tuple[Any, Formula]] = [(scan.start(), formulas.negation(exempt)), (_COPYING, exempt)]
+    states = [first]
+    numbers: dict[tuple[Any, Formula], int] = {} if exempt else {first[0]: 0}
+    arcs = []
+    for source, state in enumerate(states):  # the list grows meanwhile
+        budget.check(len(states))
+        budget.spend(len(symbols) // 4)
+        for position, owed in state:
+            for symbol in symbols:
+                if not (remaining := formulas.derivative(owed, symbol)):
+                    continue
+                moves: Any = (
+                    [(TRUE, (symbol,), position)] if position is _COPYING else scan.moves(position, symbol)
+                )
+                for move in moves:
+                    if condition := formulas.both(move[0], remaining):
+                        target = (
+                            numbers.setdefault(later := (move[2], condition), len(states))
+                            if symbol != END
+                            else -1
+                        )
+                        if target == len(states):
+                            states.append([later])
+                        arcs.append((source, symbol, move[1], target))
+    return Sketch(arcs, len(states), classes)

@@ -1,0 +1,86 @@
+"""Compose a row of transducers: into a few stages that the kernel can run, or into one."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import pynini
+
+from soundlaw.compiler import fst
+from soundlaw.compiler.budget import TooBig
+
+STAGE_STATES = 2_000  # beyond this, a stage's tables outgrow the cache and it is no faster than two
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """The steps from `first` to `last` as one transducer.
+
+    The kernel throws a die knowing only the stage's input. So a rule that `draws` inside the word ends its
+    stage, or later rules would have guessed its outcome. If it does not draw from left to right
+    (`in_order`), the kernel cannot keep step with the interpreter, and leaves it the words that draw.
+    """
+
+    fst: pynini.Fst
+    first: int
+    last: int
+    draws: bool = False
+    in_order: bool = True
+    parts: tuple[Stage, ...] = ()
+
+
+def in_stages(row: list[Stage], max_states: int, progress: Callable[[int, int], None]) -> list[Stage]:
+    limit = min(max_states, STAGE_STATES)
+
+    def merge(left: Stage, right: Stage) -> Stage | None:
+        if left.draws or not right.in_order:
+            return None
+        try:
+            both = fst.composed(left.fst, right.fst, limit, slack=3)
+        except TooBig:
+            return None
+        return Stage(both, left.first, right.last, right.draws, parts=(left, right))
+
+    return _merged(row, merge, progress)
+
+
+def in_one(row: list[Stage], max_states: int, progress: Callable[[int, int], None]) -> pynini.Fst:
+    """Raises TooBig."""
+
+    def merge(left: Stage, right: Stage) -> Stage:
+        return Stage(fst.composed(left.fst, right.fst, max_states), left.first, right.last)
+
+    return _merged(row, merge, progress)[0].fst
+
+
+def _merged(
+    row: list[Stage], merge: Callable[[Stage, Stage], Stage | None], progress: Callable[[int, int], None]
+) -> list[Stage]:
+    """Merge neighbours, the cheapest pair first, until none will. A left fold is an order of magnitude
+    slower, as every small rule must then be composed with all that came before."""
+    starting = {place: (stage, place + 1) for place, stage in enumerate(row)}  # a stage, and where it ends
+    ending = {place + 1: place for place in starting}
+
+    def cost(seam: int) -> int:
+        return int(starting[ending[seam]][0].fst.num_states() * starting[seam][0].fst.num_states())
+
+    seams = {seam: cost(seam) for seam in range(1, len(row))}
+    heap = [(price, seam) for seam, price in seams.items()]
+    heapq.heapify(heap)
+    while heap:
+        price, seam = heapq.heappop(heap)
+        if seams.get(seam) != price:
+            continue
+        progress(len(row) - 1 - len(seams), len(row) - 1)
+        del seams[seam]
+        start, (right, end) = ending[seam], starting[seam]
+        if (both := merge(starting[start][0], right)) is None:
+            continue
+        del starting[seam], ending[seam]
+        starting[start], ending[end] = (both, end), start
+        for neighbour in seams.keys() & {start, end}:
+            seams[neighbour] = cost(neighbour)
+            heapq.heappush(heap, (seams[neighbour], neighbour))
+    return [starting[place][0] for place in sorted(starting)]

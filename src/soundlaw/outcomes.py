@@ -1,0 +1,43 @@
+"""A line's likeliest results, from the transducers where they can answer, and else from the interpreter."""
+
+from __future__ import annotations
+
+from importlib.util import find_spec
+from itertools import islice
+
+from soundlaw import limits, phrases
+from soundlaw.machine import Machine, report_fallback
+from soundlaw.runtime.labels import OTHER
+
+
+def likeliest(machine: Machine, line: str, top: int | None) -> dict[str, float]:
+    """The `top` likeliest forms, or all. Raises WordError if the line has no result."""
+    if not machine._compiled.chance:
+        return {machine.apply(line): 1.0}
+    words, gaps = phrases.split(line, phrases.Spaces[machine._compiled.spaces])
+    found = [_from_lattice(machine, word, top) for word in words]
+    if all(found):
+        return phrases.join_outcomes(found, gaps, top)
+    forms = machine._cascade.outcomes(line)
+    report_fallback(1)
+    return dict(islice(forms.items(), top))
+
+
+def _from_lattice(machine: Machine, word: str, top: int | None) -> dict[str, float]:
+    """Empty unless the transducers account for all of the word's probability."""
+    if machine.interpreted_rules or len(word) > limits.WORD_LENGTH or find_spec("pynini") is None:
+        return {}
+    from soundlaw.compiler.fst import cost
+    from soundlaw.compiler.queries.likeliest import Lattice
+
+    lattices = machine._lattices
+    lattice = Lattice(lattices.results(word), {cost(p): p for p in machine._compiled.probabilities})
+    if lattice.mass < 1 - 1e-6:
+        return {}
+    others = list(filter(lattices.is_other, word))
+    forms: dict[str, float] = {}
+    for form, p in islice(lattice.strings(), top):
+        form = "".join(map(str.__add__, form.split(OTHER), [*others, ""]))
+        forms[form] = forms.get(form, 0.0) + p
+        limits.check_outcomes(len(forms))
+    return forms

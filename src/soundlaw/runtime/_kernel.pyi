@@ -1,0 +1,2 @@
+from soundlaw.runtime.loop import Kernel as Kernel
+from soundlaw.runtime.loop import keys as keys

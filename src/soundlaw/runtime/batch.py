@@ -1,0 +1,95 @@
+"""Many lines through a route, with a second chance for each that it cannot take as one word."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from soundlaw import phrases
+from soundlaw.errors import WordError
+from soundlaw.runtime.route import Route
+from soundlaw.runtime.tables import FAIL_BYTE
+
+_FAILED = FAIL_BYTE.decode(errors="surrogateescape")
+_WORDS_AT_ONCE = 8_192  # so that the joined text stays in the cache
+
+
+class Batch(NamedTuple):
+    """A result for each line, empty where `failures` has an error under its index. `interpreted` counts the
+    lines that only the interpreter could do."""
+
+    results: list[str]
+    failures: dict[int, WordError]
+    interpreted: int = 0
+
+
+class Block(NamedTuple):
+    """A batch as UTF-8, with a line feed after each result."""
+
+    text: bytes
+    failures: dict[int, WordError]
+    interpreted: int = 0
+
+
+def interpret_each(lines: Iterable[str], interpret: Callable[[str, int], str], seed: int) -> Batch:
+    batch = Batch([], {})
+    for index, line in enumerate(lines):
+        try:
+            batch.results.append(interpret(line, seed))
+        except WordError as error:
+            batch.results.append("")
+            batch.failures[index] = error
+    return batch
+
+
+def joined(lines: list[str]) -> bytes:
+    return ("\n".join(lines) + "\n" if lines else "").encode("utf-8", "surrogatepass")
+
+
+def parted(text: bytes) -> list[str]:
+    lines = text.decode("utf-8", "surrogateescape").split("\n")
+    lines.pop()
+    return lines
+
+
+class Batches:
+    def __init__(self, route: Route, spaces: str, interpret: Callable[[str, int], str]) -> None:
+        self._route, self._spaces, self._interpret = route, phrases.Spaces[spaces], interpret
+
+    def block(self, text: bytes, seed: int) -> Block:
+        """For UTF-8 lines, each with its line feed."""
+        results = self._route.run(text, seed)
+        if FAIL_BYTE not in results:
+            return Block(results, {})
+        batch = self._mended(parted(text), parted(results), seed)
+        return Block(joined(batch.results), batch.failures, batch.interpreted)
+
+    def words(self, lines: list[str], seed: int) -> Batch:
+        """For strings that may hold anything."""
+        results: list[str] = []
+        failed = False
+        for start in range(0, len(lines), _WORDS_AT_ONCE):
+            some = lines[start : start + _WORDS_AT_ONCE]
+            text = self._route.run(joined(some), seed)
+            if len(found := parted(text)) != len(some):  # a line feed within a word
+                text = self._route.run(joined([_FAILED if "\n" in line else line for line in some]), seed)
+                found = parted(text)
+            results += found
+            failed = failed or FAIL_BYTE in text
+        return self._mended(lines, results, seed) if failed else Batch(results, {})
+
+    def _mended(self, lines: list[str], results: list[str], seed: int) -> Batch:
+        failed = [index for index, result in enumerate(results) if _FAILED in result]
+        if self._spaces is not phrases.Spaces.SYMBOLS:
+            split = [phrases.split(lines[index], self._spaces) for index in failed]
+            words = [word for words, _ in split for word in words]
+            places = [place for words, _ in split for place in range(len(words))]
+            found = iter(parted(self._route.run(joined(words), seed, places)))
+            for index, (words, gaps) in zip(failed, split, strict=True):
+                results[index] = phrases.join([next(found, _FAILED) for _ in words], gaps)
+            failed = [index for index in failed if _FAILED in results[index]]
+        slow = interpret_each((lines[index] for index in failed), self._interpret, seed)
+        for index, result in zip(failed, slow.results, strict=True):
+            results[index] = result
+        failures = {failed[at]: error for at, error in slow.failures.items()}
+        return Batch(results, failures, len(failed) - len(failures))
