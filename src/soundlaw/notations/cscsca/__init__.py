@@ -1,0 +1,33 @@
+"""cscsca, by Charles Feyen.
+
+macros       statements, and the tokens of each rule once its macros are expanded
+syntax       a rule's items, with their default labels
+sequences    items as patterns, and as spelt text
+gaps         labelled gaps that are regular although they compare lengths
+conditions   conditions and anti-conditions
+shifts       a whole rule as IR
+"""
+
+from __future__ import annotations
+
+import re
+
+from soundlaw import ir
+from soundlaw.notations.resemblance import share
+from soundlaw.source import Request
+
+EXTENSIONS = (".sca",)
+
+_OWN = re.compile(
+    r"##|DEFINE|PRINT|GET|[/&]+!?\s|@\S+$|[^;]*(>>|<<)|([^/;]*\s)?[<>](\s[^/;_]*)?(/[^;]*(\s_|_\s|=)[^;]*)?$"
+)
+
+
+def resemblance(text: str) -> float:
+    return share(text, _OWN, comment=r"$")
+
+
+def lower(request: Request) -> ir.Program:
+    from soundlaw.notations.cscsca.macros import Reader
+
+    return Reader(request).program()

@@ -1,0 +1,281 @@
+"""One simple rule as IR. Nothing in a pattern backtracks, so every choice and repeat is committed.
+
+A key's variable holds the segment that it first matched and, if an enumeration bound it, the index.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from soundlaw import ir
+from soundlaw.errors import WordError
+from soundlaw.ir import facts
+from soundlaw.notations.zts.phonemes import is_segment
+from soundlaw.notations.zts.syntax import (
+    Alternation,
+    Comparison,
+    Edge,
+    Item,
+    Items,
+    Key,
+    Matcher,
+    Repetition,
+    Simple,
+    Syntax,
+)
+
+SEGMENT = ir.Where("segment", is_segment)
+_ORDERS = {"!=": operator.ne, "<": operator.lt, ">": operator.gt, "<=": operator.le, ">=": operator.ge}
+_FAULT = "fault"  # bound if a test needed a key that was not
+
+Binding = tuple[ir.Symbol, int | None]
+
+
+class SimpleLowering:
+    """`way` is 1 for ltr and -1 for rtl. Lowering follows the order of matching, and checks keys as it goes."""
+
+    def __init__(self, rule: Simple, syntax: Syntax, way: int) -> None:
+        self._syntax, self._phonemes, self._way = syntax, syntax.phonemes, way
+        self._check_layout(rule)
+        sides = (
+            rule.source,
+            rule.result,
+            *(side for environment in rule.environments for side in environment),
+        )
+        self._mentions = Counter(key for side in sides for key in _keys(side))
+        self._seen: dict[Key, int] = {}  # the keys met so far, with the lengths of their enumerations
+        self._sure: set[Key] = set()  # those that are bound however the match went
+        self._may_fault = False
+        self._source = self._sequence(rule.source, way, behind=False)
+        self._context = self._environments(rule)
+        self._output = tuple(map(self._piece, rule.result))[::way]
+        if self._may_fault:
+            self._output += (ir.Compute(ir.Function("check", _check, (_FAULT,))),)
+
+    def branches(self, repetition: str) -> list[ir.Branch]:
+        def rewriting(target: ir.Pattern, *before: ir.Pattern) -> ir.Pattern:
+            return ir.sequence(*before, ir.Rewrite(target, self._output), self._context)
+
+        source = self._source
+        if repetition == "loopsi":
+            return [ir.Branch(rewriting(source), ir.Resume.START, 1)]
+        if repetition == "once" or not facts.unbounded(source):
+            return [ir.Branch(rewriting(source), ir.Resume.LENGTH)]
+        # Skipping by an unbounded length would need counting, so such a match resumes after its output.
+        if not facts.may_be_empty(source):
+            return [ir.Branch(rewriting(source))]
+        nothing = ir.ahead(_reading(source), negated=True), ir.ahead(source)
+        return [
+            ir.Branch(rewriting(_reading(source))),
+            ir.Branch(rewriting(ir.EMPTY, *nothing), ir.Resume.LENGTH),
+        ]
+
+    def _check_layout(self, rule: Simple) -> None:
+        inner = [*rule.source, *rule.result]
+        for left, right in rule.environments:
+            inner += *left[1:], *right[:-1]
+        for item in (*inner, *_walk(rule.source)):
+            if isinstance(item, Edge):
+                raise self._syntax.error("~ can stand only at the outer end of an environment", item.node)
+        sides = (
+            rule.source,
+            rule.result,
+            *(side for environment in rule.environments for side in environment),
+        )
+        matchers = [item for side in sides for item in _walk(side) if isinstance(item, Matcher)]
+        for matcher in matchers:
+            if bool(matcher.key.label) != bool(matchers[0].key.label):
+                raise self._syntax.error("label all the matchers of a rule, or none", matcher.node)
+
+    def _environments(self, rule: Simple) -> ir.Pattern:
+        if not rule.environments:
+            return ir.EMPTY
+        sure, options, bound = self._sure, [], []
+        for environment in rule.environments:
+            self._sure = set(sure)
+            passed, coming = environment[:: self._way]
+            behind = ir.behind(self._sequence(passed, -self._way, behind=True), from_mark=True)
+            options.append(ir.sequence(behind, ir.ahead(self._sequence(coming, self._way, behind=False))))
+            bound.append(self._sure)
+        self._sure = sure if rule.negated else set.intersection(*bound)
+        if rule.negated:
+            return ir.Part(ir.Role.EXCEPTION, ir.ahead(ir.choice(*options), negated=True))
+        return ir.Part(ir.Role.CONTEXT, ir.Commit(ir.choice(*options)) if len(options) > 1 else options[0])
+
+    def _sequence(self, items: Items, way: int, *, behind: bool) -> ir.Pattern:
+        return ir.sequence(*(self._item(item, way, behind) for item in items[::way]))
+
+    def _item(self, item: Item, way: int, behind: bool) -> ir.Pattern:
+        match item:
+            case str() if item in self._phonemes.declared:
+                return ir.among([item])
+            case str():
+                return ir.Where(item, lambda symbol: self._phonemes.is_literal(symbol, item))
+            case Edge():
+                return ir.Look(SEGMENT, behind=behind, negated=True)
+            case Matcher():
+                return self._matcher(item)
+            case Alternation(_, branches):
+                before, options, after = (self._seen, self._sure), [], []
+                for branch in branches:
+                    self._seen, self._sure = dict(before[0]), set(before[1])
+                    options.append(self._sequence(branch, way, behind=behind))
+                    after.append((self._seen, self._sure))
+                self._seen = {
+                    key: n for key, n in after[0][0].items() if all(key in seen for seen, _ in after)
+                }
+                self._sure = set.intersection(*(sure for _, sure in after))
+                return ir.Commit(ir.choice(*options))
+            case Repetition(_, items, least, most):
+                sure = set(self._sure)
+                body = self._sequence(items, way, behind=behind)
+                self._sure = self._sure if least else sure
+                if most is None:
+                    return ir.Commit(ir.Repeat(body, least))
+                overrun = ir.Look(_reading(body), behind=behind, negated=True)
+                return (
+                    ir.sequence(ir.Commit(ir.Repeat(body, least, most)), overrun)
+                    if least <= most
+                    else ir.NEVER
+                )
+
+    def _references(self, matcher: Matcher) -> list[Key]:
+        keys = list(dict.fromkeys(_referred(matcher)))
+        for key in keys:
+            if key not in self._seen:
+                raise self._syntax.error(f"{key} has not been matched yet when this is reached", matcher.node)
+        return keys
+
+    def _check_enumeration(self, matcher: Matcher) -> None:
+        if matcher.items and self._seen.get(matcher.key, len(matcher.items)) != len(matcher.items):
+            raise self._syntax.error(
+                f"{matcher.key} must first occur as an enumeration of {len(matcher.items)} phonemes",
+                matcher.node,
+            )
+
+    def _matcher(self, matcher: Matcher) -> ir.Pattern:
+        phonemes, key, items = self._phonemes, matcher.key, matcher.items
+        references = self._references(matcher)
+        self._check_enumeration(matcher)
+        fixed = [test for test in matcher.tests if not any(isinstance(value, Key) for value in test.values)]
+        tested = {test.feature.number for test in matcher.tests}
+
+        def fits(symbol: ir.Symbol) -> bool:
+            if not is_segment(symbol) or key.kind not in (None, phonemes.segment(symbol).kind):
+                return False
+            return (not items or symbol in items) and all(self._passes(symbol, test, {}) for test in fixed)
+
+        def bind(text: ir.Text, bound: Binding | None, *others: Binding | None) -> Binding | None:
+            symbol, known = text[0], dict(zip(references, others, strict=True))
+            if None not in others and not all(self._passes(symbol, test, known) for test in matcher.tests):
+                return None
+            if bound is None:
+                return symbol, items.index(symbol) if items else None
+            if items:
+                return bound if bound[1] == items.index(symbol) else None
+            pairs = enumerate(
+                zip(phonemes.segment(symbol).values, phonemes.segment(bound[0]).values, strict=True)
+            )
+            return bound if all(new == old or number in tested for number, (new, old) in pairs) else None
+
+        one = ir.Where(" ".join([str(key), *items, *(test.feature.name for test in matcher.tests)]), fits)
+        names = tuple(map(str, references))
+        steps = [
+            ir.Capture("segment", one),
+            ir.Let(str(key), ir.Function("agree", bind, ("segment", str(key), *names))),
+        ]
+        if not self._sure.issuperset(references):
+            self._may_fault = True
+            steps.append(
+                ir.Let(
+                    _FAULT, ir.Function("unbound", lambda was, *keys: was or None in keys, (_FAULT, *names))
+                )
+            )
+        self._seen.setdefault(key, len(items))
+        self._sure.add(key)
+        return ir.sequence(*steps) if references or self._mentions[key] > 1 else one
+
+    def _value(self, test: Comparison, value: int | Key, known: dict[Key, Any]) -> int:
+        return (
+            value
+            if isinstance(value, int)
+            else self._phonemes.segment(known[value][0]).values[test.feature.number]
+        )
+
+    def _passes(self, symbol: ir.Symbol, test: Comparison, known: dict[Key, Any]) -> bool:
+        own = self._phonemes.segment(symbol).values[test.feature.number]
+        values = [self._value(test, value, known) for value in test.values]
+        return own in values if test.operator == "=" else all(_ORDERS[test.operator](own, v) for v in values)
+
+    def _piece(self, item: Item) -> ir.Piece:
+        if isinstance(item, str):
+            return ir.Literal((item,))
+        if not isinstance(item, Matcher):
+            raise self._syntax.error("the output cannot hold an alternation or a repeat", item.node)
+        if item.key not in self._seen:
+            raise self._syntax.error(
+                f"{item.key} is matched nowhere in this rule, so it cannot be written", item.node
+            )
+        self._check_enumeration(item)
+        for test in item.tests:
+            if not test.feature.core:
+                raise self._syntax.error(f"{test.feature.name} is non-core, so it cannot be set", item.node)
+            if test.operator != "=" or len(test.values) > 1:
+                raise self._syntax.error("the output can only set a feature to one value, with =", item.node)
+        keys = [item.key, *self._references(item)]
+
+        def write(*bindings: Any) -> ir.Text:
+            _check(None in bindings or (bool(item.items) and bindings[0][1] not in range(len(item.items))))
+            symbol, index = bindings[0]
+            if item.items:
+                return (item.items[index],)
+            segment = self._phonemes.segment(symbol)
+            values = list(segment.values)
+            for test in item.tests:
+                values[test.feature.number] = self._value(
+                    test, test.values[0], dict(zip(keys, bindings, strict=True))
+                )
+            return (self._phonemes.symbol(segment._replace(values=tuple(values))),)
+
+        label = ",".join(item.items or (test.feature.name for test in item.tests))
+        return ir.Compute(ir.Function(f"set[{label}]", write, tuple(map(str, keys))))
+
+
+def _check(fault: bool | None) -> ir.Text:
+    if fault:
+        raise WordError("the rule uses a matcher that matched nothing in this word")
+    return ()
+
+
+def _reading(pattern: ir.Pattern) -> ir.Pattern:
+    """The pattern, if it reads something. An optional round of a repeat must."""
+    if not facts.may_be_empty(pattern):
+        return pattern
+    no, yes = (ir.Let("read", ir.Function(str(value), lambda value=value: value)) for value in (False, True))
+    return ir.sequence(
+        no, ir.Repeat(ir.sequence(pattern, yes), 0, 1), ir.Test(ir.Function("is", bool, ("read",)))
+    )
+
+
+def _walk(items: Items) -> Iterator[Item]:
+    for item in items:
+        yield item
+        if isinstance(item, Alternation | Repetition):
+            for inner in item.branches if isinstance(item, Alternation) else (item.body,):
+                yield from _walk(inner)
+
+
+def _referred(matcher: Matcher) -> list[Key]:
+    return [value for test in matcher.tests for value in test.values if isinstance(value, Key)]
+
+
+def _keys(items: Items) -> Iterator[Key]:
+    """Each mention of a key. One inside a repeat counts again, since it refers back to itself."""
+    for item in _walk(items):
+        if isinstance(item, Matcher):
+            yield from (item.key, *_referred(item))
+        elif isinstance(item, Repetition):
+            yield from (inner.key for inner in _walk(item.body) if isinstance(inner, Matcher))

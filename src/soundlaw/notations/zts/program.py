@@ -1,0 +1,131 @@
+"""The file as a program. While rules run, a word's part of speech is one last symbol, its tag."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from lark import Token, Tree
+
+from soundlaw import ir
+from soundlaw.errors import RuleError
+from soundlaw.ir import facts
+from soundlaw.notations.parsing import Faults, suggestion
+from soundlaw.notations.zts.matchers import SEGMENT, SimpleLowering
+from soundlaw.notations.zts.phonemes import TAG, Phonemes, is_anonymous, is_segment
+from soundlaw.notations.zts.syntax import Simple, Syntax, text
+from soundlaw.source import Source
+
+_DIRECTIONS, _REPETITIONS = ("ltr", "rtl"), ("once", "loopnsi", "loopsi")
+_OTHER_TAG = TAG + "\0"
+
+
+class Options(NamedTuple):
+    direction: str = "ltr"
+    repetition: str = "once"
+
+
+class Change(NamedTuple):
+    origin: ir.Origin
+    members: list[Simple]
+    options: Options
+    parts_of_speech: list[str]
+
+
+def read(source: Source) -> ir.Program:
+    faults, syntax = Faults(), Syntax(source)
+    defaults, changes = Options(), []
+    for statement in syntax.statements():
+        with faults.gathering():
+            if isinstance(statement, RuleError):
+                raise statement
+            match statement.data:
+                case "class":
+                    syntax.declare_class(statement)
+                case "feature":
+                    syntax.declare_feature(statement)
+                case "set_options":
+                    defaults = _options(statement.children[0].children, defaults, syntax)
+                case "execute_once":
+                    raise syntax.refuse_lua(statement.children[0])
+                case _:
+                    changes.append(_change(statement, defaults, syntax))
+    tags = sorted({name for change in changes for name in change.parts_of_speech})
+    steps = []
+    for change in changes:
+        with faults.gathering():
+            steps.append(ir.Change(change.origin, (_rule(change, syntax, tagged=bool(tags)),)))
+    faults.check()
+    phonemes = syntax.phonemes
+    return ir.Program(
+        tuple(steps),
+        reading=(
+            ir.Change(source.origin(0, text="reading the word"), (_tagging(tags), _splitting(phonemes))),
+        ),
+        spelling=(ir.Change(source.origin(0, text="spelling the word"), (_spelling(phonemes),)),),
+        letters=frozenset("".join([*phonemes.declared, *syntax.literals])),
+    )
+
+
+def _options(tokens: list[Token], options: Options, syntax: Syntax) -> Options:
+    for token in tokens:
+        if (name := text(token)) not in _DIRECTIONS + _REPETITIONS:
+            known = _DIRECTIONS + _REPETITIONS
+            raise syntax.error(
+                f"unknown option {name}; {suggestion(name, known) or 'use ' + ', '.join(known)}", token
+            )
+        options = (
+            options._replace(direction=name) if name in _DIRECTIONS else options._replace(repetition=name)
+        )
+    return options
+
+
+def _change(tree: Tree[Any], defaults: Options, syntax: Syntax) -> Change:
+    body, options, parts_of_speech = tree.children
+    members = [syntax.simple(member) for member in (body.children if body.data == "compound" else [body])]
+    origin = syntax.source.origin(
+        tree.meta.line, text=syntax.source.text[tree.meta.start_pos : tree.meta.end_pos]
+    )
+    names = [text(token) for token in parts_of_speech.children] if parts_of_speech else []
+    return Change(origin, members, _options(options.children if options else [], defaults, syntax), names)
+
+
+def _rule(change: Change, syntax: Syntax, *, tagged: bool) -> ir.Rule:
+    mirrored, repetition = change.options.direction == "rtl", change.options.repetition
+    branches = []
+    for member in change.members:
+        for branch in SimpleLowering(member, syntax, -1 if mirrored else 1).branches(repetition):
+            if tagged and mirrored and facts.may_be_empty(branch.pattern):  # the first gap is outside the tag
+                branch = replace(branch, pattern=ir.sequence(ir.behind(ir.ANY), branch.pattern))
+            branches.append(branch)
+    unless = None
+    if change.parts_of_speech:
+        word = ir.EMPTY if mirrored else ir.Repeat(SEGMENT)
+        unless = ir.ahead(
+            ir.sequence(word, ir.among(TAG + name for name in change.parts_of_speech)), negated=True
+        )
+    scan = ir.Scan.ONCE if repetition == "once" else ir.Scan.FORWARD
+    return ir.Rule(tuple(branches), scan, final_gap=mirrored or not tagged, mirrored=mirrored, unless=unless)
+
+
+def _tagging(names: list[str]) -> ir.Rule:
+    def tagging(written: ir.Pattern, tag: str) -> ir.Branch:
+        return ir.Branch(ir.Rewrite(ir.sequence(written, ir.END), (ir.Literal((tag,) * bool(names)),)))
+
+    branches = [tagging(ir.literal("#" + name), TAG + name) for name in names]
+    branches.append(tagging(ir.sequence(ir.among("#"), ir.Repeat(ir.ANY)), _OTHER_TAG))
+    if names:
+        branches.append(tagging(ir.EMPTY, TAG if "" in names else _OTHER_TAG))
+    return ir.Rule(tuple(branches), ir.Scan.ONCE)
+
+
+def _splitting(phonemes: Phonemes) -> ir.Rule:
+    digraphs = ir.Capture("letters", ir.one_of(tuple(name) for name in phonemes.declared if len(name) > 1))
+    joined = ir.Compute(ir.Function("join", lambda letters: ("".join(letters),), ("letters",)))
+    return ir.Rule((ir.Branch(ir.Rewrite(digraphs, (joined,))),))
+
+
+def _spelling(phonemes: Phonemes) -> ir.Rule:
+    unwritten = ir.Where("anonymous or tag", lambda symbol: is_anonymous(symbol) or not is_segment(symbol))
+    spell = ir.Function("spell", lambda text: phonemes.spelling(text[0]) * is_segment(text[0]), ("segment",))
+    return ir.Rule((ir.Branch(ir.Rewrite(ir.Capture("segment", unwritten), (ir.Compute(spell),))),))

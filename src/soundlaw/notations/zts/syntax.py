@@ -1,0 +1,254 @@
+"""Parse a file, and read its declarations and patterns in the order written: what a literal is split into
+depends on the phonemes declared up to that point."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeAlias
+
+from lark import Token, Tree, UnexpectedInput
+
+from soundlaw import limits
+from soundlaw.errors import RuleError
+from soundlaw.notations.parsing import TOO_DEEP, grammar, nests_too_deeply, suggestion, unexpected
+from soundlaw.notations.zts.phonemes import Feature, Phonemes
+from soundlaw.source import Source
+
+Node: TypeAlias = Token | Tree[Any]
+
+
+class Key(NamedTuple):
+    kind: str | None  # None for any class
+    label: int
+
+    def __str__(self) -> str:
+        return f"{'*' if self.kind is None else self.kind}:{self.label}"
+
+
+class Comparison(NamedTuple):
+    feature: Feature
+    operator: str
+    values: tuple[int | Key, ...]
+
+
+@dataclass(frozen=True)
+class Matcher:
+    node: Node
+    key: Key
+    tests: tuple[Comparison, ...] = ()
+    items: tuple[str, ...] = ()  # of an enumeration
+
+
+@dataclass(frozen=True)
+class Edge:
+    node: Node
+
+
+@dataclass(frozen=True)
+class Alternation:
+    node: Node
+    branches: tuple[Items, ...]
+
+
+@dataclass(frozen=True)
+class Repetition:
+    node: Node
+    body: Items
+    least: int
+    most: int | None
+
+
+Item: TypeAlias = str | Matcher | Edge | Alternation | Repetition
+Items: TypeAlias = tuple[Item, ...]
+
+
+class Simple(NamedTuple):
+    source: Items
+    result: Items
+    environments: tuple[tuple[Items, Items], ...]
+    negated: bool
+
+
+def text(token: object) -> str:
+    if not str(token).startswith('"'):
+        return str(token)
+    escapes = {"\\": "\\", '"': '"', "n": "\n"}
+    return re.sub(r"(?s)\\(.)", lambda escape: escapes.get(escape[1], ""), str(token)[1:-1])
+
+
+class Syntax:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.phonemes = Phonemes()
+        self.literals: set[str] = set()
+
+    def error(self, message: str, node: Node) -> RuleError:
+        place = node if isinstance(node, Token) else node.meta
+        return self.source.error(message, getattr(place, "line", 1), getattr(place, "column", 1))
+
+    def statements(self) -> list[Tree[Any] | RuleError]:
+        """After a syntax error, parsing starts afresh on the line after the faulty statement."""
+        found: list[Tree[Any] | RuleError] = []
+        rest = self.source.text
+        while len(found) < 100 or not isinstance(found[-1], RuleError):
+            parser = grammar("zts", "start").parse_interactive(rest)
+            tokens: list[Token] = []
+            try:
+                tokens += parser.iter_parse()
+                if token := nests_too_deeply(tokens):
+                    return [self.error(TOO_DEEP, token)]
+                statements: list[Any] = parser.feed_eof(tokens[-1] if tokens else None).children
+                return found or statements
+            except UnexpectedInput as error:
+                found.append(self._syntax_error(error, tokens))
+                stop = re.compile(r"(?m);\s*(#.*)?$|\Z").search(rest, getattr(error, "pos_in_stream", 0) or 0)
+                if stop is None or not rest[stop.end() :].strip() or tokens.count("{") != tokens.count("}"):
+                    break
+                rest = re.sub(r"[^\n]", "", rest[: stop.end()]) + rest[stop.end() :]
+        return found
+
+    def _syntax_error(self, error: UnexpectedInput, tokens: list[Token]) -> RuleError:
+        found = unexpected(error)
+        before = [token for token in tokens if token is not getattr(error, "token", None)]
+        last = before[-1] if before else None
+        if last and last not in (";", "}") and (found.endswith("end") or error.line > (last.end_line or 0)):
+            return self.source.error(
+                f"{found} after this; is a ; missing?", last.end_line or 1, last.end_column or 1
+            )
+        advice = "a rule is `a -> b (before _ after) / options : pos;`"
+        if re.fullmatch(r"""unexpected (['"])([^;(){}\[\]_~$|/:<>=*+?!,A-Za-z]+|class|feature)\1""", found):
+            advice = 'put digits, signs and keywords in quotes, as in "\'"'
+        return self.source.error(f"{found}; {advice}", max(error.line, 1), max(error.column, 1))
+
+    # Declarations
+
+    def _phoneme(self, token: Token) -> str:
+        if not 0 < len(name := text(token)) <= limits.PATTERN_ITEMS or name.startswith("\0"):
+            raise self.error(f"a phoneme has from 1 to {limits.PATTERN_ITEMS} characters", token)
+        self.phonemes.declare(name)
+        return name
+
+    def declare_class(self, tree: Tree[Any]) -> None:
+        token, members = tree.children
+        if (name := text(token)) in self.phonemes.classes:
+            raise self.error(f"the class {name} is already declared", token)
+        self.phonemes.classes.add(name)
+        for member in members.children:
+            if (other := self.phonemes.declared[phoneme := self._phoneme(member)]) not in (None, name):
+                raise self.error(f"{phoneme} is already in the class {other}, and can have only one", member)
+            self.phonemes.declared[phoneme] = name
+
+    def declare_feature(self, tree: Tree[Any]) -> None:
+        token, star, ordered, *instances = tree.children
+        if (name := text(token)) in self.phonemes.features:
+            raise self.error(f"the feature {name} is already declared", token)
+        feature = Feature(name, len(self.phonemes.features), star is None, ordered is not None)
+        defaults = 0
+        for number, instance in enumerate(instances):
+            label, is_default, *entries = instance.children
+            feature.instances.append(text(label))
+            if is_default:
+                feature.default, defaults = number, defaults + 1
+            if defaults > 1:
+                raise self.error("only one instance of a feature can be the default", is_default)
+            for entry in entries:
+                names = [self._phoneme(entry)] if isinstance(entry, Token) else self._selection(entry)
+                feature.values.update(dict.fromkeys(names, number))
+        feature.instances = feature.instances or [""]
+        self.phonemes.features[name] = feature
+
+    def _selection(self, tree: Tree[Any]) -> list[str]:
+        feature = self._feature(tree.children[0])
+        wanted = {self._instance(feature, token) for token in tree.children[1].children}
+        return [
+            name for name in self.phonemes.declared if feature.values.get(name, feature.default) in wanted
+        ]
+
+    def _unknown(self, what: str, token: Node, known: list[str]) -> RuleError:
+        advice = suggestion(text(token), known) or "declare it before this statement"
+        return self.error(f"unknown {what} {text(token)}; {advice}", token)
+
+    def _feature(self, token: Node) -> Feature:
+        if text(token) not in self.phonemes.features:
+            raise self._unknown("feature", token, list(self.phonemes.features))
+        return self.phonemes.features[text(token)]
+
+    def _instance(self, feature: Feature, token: Node) -> int:
+        if text(token) not in feature.instances:
+            raise self._unknown(f"{feature.name} instance", token, feature.instances)
+        return feature.instances.index(text(token))
+
+    # Rules
+
+    def refuse_lua(self, token: Token) -> RuleError:
+        return self.error("embedded Lua is never run; restate this as a plain rule, or remove it", token)
+
+    def simple(self, tree: Tree[Any]) -> Simple:
+        source, result, environments, lua = tree.children
+        sides = self._items(source), self._items(result)
+        negated, *listed = environments.children if environments else [None]
+        contexts = tuple((self._items(each.children[0]), self._items(each.children[1])) for each in listed)
+        if lua:
+            raise self.refuse_lua(lua)
+        return Simple(*sides, contexts, negated is not None)
+
+    def _items(self, node: Node) -> Items:
+        if isinstance(node, Token):
+            if node.type == "EDGE":
+                return (Edge(node),)
+            self.literals.update(names := self.phonemes.split(text(node)))
+            return tuple(names)
+        parts = node.children
+        match node.data:
+            case "pattern" if len(parts) > 1:
+                return (Alternation(node, tuple(map(self._items, parts))),)
+            case "repeat":
+                body = self._items(parts[0])
+                split = max(len(body) - 1, 0) if isinstance(parts[0], Token) else 0
+                return (*body[:split], Repetition(node, body[split:], *self._count(parts[1])))
+            case "matcher":
+                return (Matcher(node, self._key(parts[0]), tuple(map(self._comparison, parts[1:]))),)
+            case "enumeration":
+                return (Matcher(node, self._key(parts[0]), items=tuple(map(self._phoneme, parts[1:]))),)
+        items = tuple(item for part in parts for item in self._items(part))
+        if len(items) > limits.PATTERN_ITEMS:
+            raise self.error(f"this pattern has over {limits.PATTERN_ITEMS} items", node)
+        return items
+
+    def _count(self, node: Node) -> tuple[int, int | None]:
+        if isinstance(node, Token):
+            return {"*": (0, None), "+": (1, None), "?": (0, 1)}[node]
+        least, most = (token and self._number(token) for token in (node.children[0], node.children[-1]))
+        return least, most
+
+    def _number(self, token: Token) -> int:
+        if len(token) > 9 or int(token) > limits.REPEAT_COUNT:
+            raise self.error(f"a count or label cannot be over {limits.REPEAT_COUNT:,}", token)
+        return int(token)
+
+    def _key(self, tree: Tree[Any], *, may_be_zero: bool = False) -> Key:
+        name, label = tree.children
+        if name.type != "STAR" and text(name) not in self.phonemes.classes:
+            raise self._unknown("class", name, sorted(self.phonemes.classes))
+        if label and not self._number(label) and not may_be_zero:
+            raise self.error("labels start at 1", label)
+        return Key(None if name.type == "STAR" else text(name), int(label or 0))
+
+    def _comparison(self, tree: Tree[Any]) -> Comparison:
+        name, operator, *values = tree.children
+        feature, sign = self._feature(name), str(operator.children[0])
+        if sign not in ("=", "!=") and not feature.ordered:
+            raise self.error(
+                f"{sign} needs an ordered feature; declare `feature {feature.name} ordered`", operator
+            )
+        return Comparison(
+            feature,
+            sign,
+            tuple(
+                self._key(value, may_be_zero=True)
+                if value.children[1]
+                else self._instance(feature, value.children[0])
+                for value in values
+            ),
+        )
