@@ -34,8 +34,8 @@ class BackwardScan:
     def __init__(
         self, rule: ir.Rule, unfolded: Unfolded, alphabet: Sequence[ir.Symbol], budget: Budget
     ) -> None:
-        self._rule, self._alphabet, self._budget = rule, alphabet, budget
-        self._attempt = ForwardScan(rule, unfolded, budget, anchored=True)
+        self._rule, self._budget = rule, budget
+        self._attempt = ForwardScan(rule, unfolded, alphabet, budget)
         self.formulas = self._attempt.formulas
         self._moves: dict[tuple[Scanning, ir.Symbol], list[tuple[Formula, Emitted, Scanning]]] = {}
 
@@ -50,7 +50,7 @@ class BackwardScan:
             for pipeline, emitted in self._fed(((TRUE, newest), *state.pipeline), (symbol,), 0):
                 if len(pipeline := self._shortened(pipeline)) > _LONGEST:
                     raise CannotCompile("can go back over its own output to any depth, which needs a stack")
-                if all(self.formulas.satisfiable(condition, self._alphabet) for condition, _ in pipeline):
+                if all(self.formulas.satisfiable(condition) for condition, _ in pipeline):
                     moves.append((TRUE, emitted, Scanning(past, pipeline)))
         return self._moves[state, symbol]
 
@@ -82,7 +82,7 @@ class BackwardScan:
             return
         stays = self._rule.scan is ir.Scan.BACKWARD_STAYING and _unstarted(cursor)
         for move in self._attempt.moves(cursor, symbol):
-            if both := self.formulas.both(condition, move.condition):
+            if self.formulas.satisfiable(both := self.formulas.both(condition, move.condition)):
                 again = ((TRUE, Cursor(Phase.SEEKING, cursor.past)),) if stays and move.matched else retry
                 yield both, move.cursor, emitted + move.emitted, again
 
@@ -92,7 +92,7 @@ class BackwardScan:
             upstream, finished = short[-1] if short else (TRUE, None)
             if finished == DONE and _unstarted(cursor):
                 possible = self.formulas.both(upstream, self._attempt.matches(cursor.past))
-                if not self.formulas.satisfiable(possible, self._alphabet):
+                if not self.formulas.satisfiable(possible):
                     cursor = DONE
             if finished == DONE == cursor:
                 short[-1] = self.formulas.both(upstream, condition), DONE

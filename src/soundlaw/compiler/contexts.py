@@ -39,10 +39,12 @@ Thread: TypeAlias = tuple[Node, int, Past, Past]  # where it is, its goals, and 
 class Formulas(Diagrams):
     """Formulas over the threads that read in one direction. Variable n says that `threads[n]` accepts."""
 
-    def __init__(self, budget: Budget, pasts: Pasts | None = None) -> None:
+    def __init__(
+        self, budget: Budget, pasts: Pasts | None = None, alphabet: Iterable[ir.Symbol] = ()
+    ) -> None:
         super().__init__(budget)
         self.threads: list[Thread] = []
-        self._pasts = pasts
+        self._pasts, self._alphabet = pasts, list(alphabet)
         self._accepting: dict[Thread, Formula] = {}
         self._derivatives: dict[ir.Symbol, dict[Formula, Formula]] = defaultdict(lambda: {0: FALSE, 1: TRUE})
         self._satisfiable: dict[Formula, bool] = {}
@@ -125,14 +127,16 @@ class Formulas(Diagrams):
             formula = self.derivative(formula, symbol)
         return formula
 
-    def satisfiable(self, formula: Formula, alphabet: Iterable[ir.Symbol]) -> bool:
+    def satisfiable(self, formula: Formula) -> bool:
+        """Whether any text meets it. Threads depend on each other, so more than FALSE can fail to."""
         if formula not in self._satisfiable:
             order, seen = [formula], {formula}
             for each in order:
-                if self.derivative(each, END):
+                self._budget.spend()
+                if self._satisfiable.get(each) or self.derivative(each, END):
                     self._satisfiable[formula] = True
                     return True
-                order += (fresh := {self.derivative(each, symbol) for symbol in alphabet} - seen)
+                order += (fresh := {self.derivative(each, symbol) for symbol in self._alphabet} - seen)
                 seen |= fresh
             self._satisfiable.update(dict.fromkeys(seen, False))
         return self._satisfiable[formula]

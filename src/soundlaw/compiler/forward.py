@@ -9,7 +9,7 @@ copied on its own arc: with any delay, compositions grow by orders of magnitude.
 from __future__ import annotations
 
 import enum
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeAlias
 
 from soundlaw import ir
@@ -86,7 +86,7 @@ class _Run(NamedTuple):
     unread: ir.Text
     condition: Formula = TRUE
     emitted: Emitted = ()
-    matches: int = 0
+    starts: tuple[object, ...] = ()  # the state of things as each match began
 
 
 class Unfolded(NamedTuple):
@@ -98,13 +98,18 @@ class Unfolded(NamedTuple):
 
 
 class ForwardScan:
-    """With `anchored`, there is one attempt, at the first gap: the backward scan is made of those."""
+    """For a rule that scans backwards, this is one attempt, at the first gap: the pipeline is made of those."""
 
-    def __init__(self, rule: ir.Rule, unfolded: Unfolded, budget: Budget, *, anchored: bool = False) -> None:
-        self._rule, self._budget, self._anchored = rule, budget, anchored
+    def __init__(
+        self, rule: ir.Rule, unfolded: Unfolded, alphabet: Iterable[ir.Symbol], budget: Budget
+    ) -> None:
+        self._rule, self._budget = rule, budget
+        self._anchored = rule.scan in (ir.Scan.BACKWARD, ir.Scan.BACKWARD_STAYING)
+        # An insertion belongs with the next symbol; but later attempts of a pipeline must see it at once.
+        self._resting = (Read,) if self._anchored else (Read, Write)
         self._branches = unfolded.branches
         self.pasts = Pasts(unfolded.graph, budget)
-        self.formulas = Formulas(budget, self.pasts)
+        self.formulas = Formulas(budget, self.pasts, alphabet)
         self._moves: dict[tuple[Cursor, ir.Symbol], list[Move]] = {}
         self._sound = 0  # the accepting nodes at which the word does not fail
         self._writes: dict[ir.Rewrite, dict[Written, int]] = {}
@@ -114,7 +119,7 @@ class ForwardScan:
                 for rewrite, written in accept.result or ():
                     goals = self._writes.setdefault(rewrite, {})
                     goals[written] = goals.get(written, 0) | accept.bit
-        self._choices: dict[tuple[Node, int, ir.Symbol], list[tuple[Written, int]]] = {}
+        self._choices: dict[tuple[Node, int, ir.Text], list[tuple[Written, int]]] = {}
 
     def start(self) -> Cursor:
         return Cursor(Phase.SEEKING if self._rule.final_gap else Phase.FIRST)
@@ -131,19 +136,26 @@ class ForwardScan:
             runs = [_Run(cursor, (symbol,))]
             while runs:
                 run = runs.pop()
-                if not run.condition or run.matches > ENDLESS:
+                if not run.condition or (len(run.starts) > 1 and self._is_hopeless(run)):
                     continue
                 self._budget.spend()
                 match = run.cursor.match
-                if not run.unread and (match is None or isinstance(match.thread[0].action, Read | Write)):
-                    moves.append(Move(run.condition, run.emitted, run.cursor, run.matches > 0))
+                if not run.unread and (match is None or isinstance(match.thread[0].action, self._resting)):
+                    moves.append(Move(run.condition, run.emitted, run.cursor, bool(run.starts)))
                 else:
                     runs += self._seek(run) if match is None else self._follow(run, match)
         return moves
 
+    def _is_hopeless(self, run: _Run) -> bool:
+        """Whether matches that follow each other without new input go on for ever, or cannot all be."""
+        repeats = run.starts[-1] in run.starts[:-1] and not any(
+            isinstance(each, Face) for each in run.emitted
+        )
+        return repeats or len(run.starts) > ENDLESS or not self.formulas.satisfiable(run.condition)
+
     def _seek(self, run: _Run) -> Iterator[_Run]:
         """Between matches: start one here, or copy a symbol."""
-        cursor, unread, condition, emitted, matches = run
+        cursor, unread, condition, emitted, starts = run
         phase, past, skip, _ = cursor
         symbol, formulas = unread[0], self.formulas
         visited = symbol != END or self._rule.final_gap or phase is Phase.FIRST
@@ -151,13 +163,15 @@ class ForwardScan:
             for branch, first, trial in self._branches:
                 if found := formulas.after(formulas.accepts(trial, ANY_GOAL, past, past), unread):
                     match = Match(branch, formulas.thread(first, self._sound, past, past))
-                    yield _Run(Cursor(Phase.SEEKING, past, 0, match), unread, condition, emitted, matches + 1)
+                    yield _Run(
+                        Cursor(Phase.SEEKING, past, 0, match), unread, condition, emitted, (*starts, run[:3])
+                    )
                     condition = formulas.either(found, FALSE, condition)
         if symbol == END or phase is Phase.DONE or self._anchored:
             cursor = DONE
         else:
             cursor = Cursor(Phase.SEEKING, self.pasts.after(past, symbol), max(skip - 1, 0))
-        yield _Run(cursor, unread[1:], condition, (*emitted, symbol), matches)
+        yield _Run(cursor, unread[1:], condition, (*emitted, symbol), starts)
 
     def _follow(self, run: _Run, match: Match) -> Iterator[_Run]:
         """Within a match: one node further along each path that can still reach the thread's goals."""
@@ -178,7 +192,7 @@ class ForwardScan:
                     if arm.goals & goal:
                         yield self._moved(run, match, (arm, goal, here, mark), allowed)
             case Write(_, then):
-                for written, promised in self._promises(node, action, goal, unread[0]):
+                for written, promised in self._promises(node, action, goal, unread[:1]):
                     for faces, text in _thrown(written):
                         drawn = run._replace(emitted=run.emitted + faces)
                         yield self._moved(drawn, match, (then, promised, here, mark), TRUE, text)
@@ -189,18 +203,18 @@ class ForwardScan:
                     thread = arcs[symbol], goal, self.pasts.after(here, symbol), mark
                     yield self._moved(run._replace(unread=unread[1:]), match, thread, TRUE, (symbol,) * kept)
 
-    def _promises(self, node: Node, write: Write, goal: int, symbol: ir.Symbol) -> list[tuple[Written, int]]:
+    def _promises(self, node: Node, write: Write, goal: int, coming: ir.Text) -> list[tuple[Written, int]]:
         """What the rewrite may turn out to write, each with the goals at which it does."""
-        if (node, goal, symbol) not in self._choices:
+        if (node, goal, coming) not in self._choices:
             action, possible = write.then.action, goal
-            if isinstance(action, Read):
-                possible &= action.arcs[symbol].goals if symbol in action.arcs else 0
+            if isinstance(action, Read) and coming:
+                possible &= action.arcs[coming[0]].goals if coming[0] in action.arcs else 0
             writes = self._writes.get(write.rewrite, {}).items() if possible else ()
             self._budget.spend(len(writes) // 16)
-            self._choices[node, goal, symbol] = [
+            self._choices[node, goal, coming] = [
                 (w, goals & possible) for w, goals in writes if goals & possible
             ]
-        return self._choices[node, goal, symbol]
+        return self._choices[node, goal, coming]
 
     def _moved(
         self, run: _Run, match: Match, thread: Thread, condition: Formula = TRUE, text: ir.Text = ()
@@ -218,7 +232,7 @@ class ForwardScan:
             Phase.SEEKING, past, 0, Match(match.branch, self.formulas.thread(*thread), held, credit)
         )
         condition = self.formulas.both(condition, run.condition)
-        return _Run(cursor, run.unread, condition, run.emitted + settled, run.matches)
+        return _Run(cursor, run.unread, condition, run.emitted + settled, run.starts)
 
     def _resumed(self, run: _Run, match: Match) -> _Run:
         """After a match, the output that the cursor has not passed is input again."""

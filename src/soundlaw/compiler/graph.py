@@ -20,6 +20,7 @@ from soundlaw.runtime.labels import OTHER
 
 Variables: TypeAlias = dict[Hashable, Any]
 Written: TypeAlias = tuple["ir.Symbol | Die", ...]
+_UNBOUNDED = "copies or compares text of unbounded length, which is not finite-state"
 _TOO_LONG = object()  # the value of a capture that has outgrown `usual`
 
 
@@ -184,6 +185,10 @@ class Graph:
                 case Progress(round):
                     if round in variables:
                         return self._dead
+                case ir.Let() | ir.Test() | ir.Same() if any(
+                    variables.get(n) is _TOO_LONG for n in facts.uses(frame)
+                ):
+                    raise CannotCompile(_UNBOUNDED)
                 case ir.Let(name, function):
                     variables[name] = function.call(*map(variables.get, function.arguments))
                     if variables[name] is None:
@@ -220,9 +225,7 @@ class Graph:
                 return [self._letters.get(s) or self._letters.setdefault(s, ir.among([s])) for s in text]
             case ir.Capture(name, body, usual) if name in stack.rest.live:
                 if usual is None and facts.unbounded(body):
-                    raise CannotCompile(
-                        "copies or compares text of unbounded length, which is not finite-state"
-                    )
+                    raise CannotCompile(_UNBOUNDED)
                 variables[frame] = ()
                 return body, Close(frame)
         assert isinstance(frame, ir.Part | ir.Capture)

@@ -13,7 +13,7 @@ from itertools import count
 
 import pynini
 
-from soundlaw import ir
+from soundlaw import ir, phrases
 from soundlaw.compiler import fst
 from soundlaw.compiler.budget import CannotCompile
 from soundlaw.compiler.forward import Emitted, Face
@@ -22,7 +22,6 @@ from soundlaw.compiler.rule import Sketch, sketch
 from soundlaw.compiler.stages import Stage
 from soundlaw.errors import WordError
 from soundlaw.interpreter import Interpreter
-from soundlaw import phrases
 from soundlaw.interpreter.steps import start
 from soundlaw.ir import facts
 from soundlaw.ir.program import Turn

@@ -36,11 +36,8 @@ def sketch(rule: ir.Rule, alphabet: frozenset[ir.Symbol], max_states: int) -> Sk
         if unfolded.graph.remembers_other:  # two OTHERs may or may not be the same letter
             alphabet -= {OTHER}
         classes = _classes(rule, unfolded, alphabet, written)
-        if rule.scan in (ir.Scan.FORWARD, ir.Scan.ONCE):
-            return _explore(ForwardScan(rule, unfolded, budget), unfolded, classes, budget)
-        return _explore(
-            BackwardScan(rule, unfolded, sorted({*classes, *written}), budget), unfolded, classes, budget
-        )
+        scan = ForwardScan if rule.scan in (ir.Scan.FORWARD, ir.Scan.ONCE) else BackwardScan
+        return _explore(scan(rule, unfolded, sorted({*classes, *written}), budget), unfolded, classes, budget)
     except RecursionError:
         raise CannotCompile("is too long") from None
 

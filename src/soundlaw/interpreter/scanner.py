@@ -9,8 +9,8 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from soundlaw import ir, limits
-from soundlaw.errors import WordError
 from soundlaw.dice import Dice
+from soundlaw.errors import WordError
 from soundlaw.interpreter.matcher import Edits, Matcher, Members
 from soundlaw.interpreter.shortcuts import first_symbols, needed_symbols
 from soundlaw.ir.outputs import evaluate

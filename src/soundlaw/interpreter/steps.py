@@ -6,10 +6,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
-from soundlaw import ir, limits
-from soundlaw.errors import WordError
-from soundlaw import phrases
+from soundlaw import ir, limits, phrases
 from soundlaw.dice import Dice, basis, key
+from soundlaw.errors import WordError
 from soundlaw.interpreter.scanner import Distribution, Scanner
 from soundlaw.ir.program import Turn
 

@@ -45,6 +45,7 @@ from soundlaw.ir.program import (
     Assertion,
     Branch,
     Change,
+    Feed,
     Landmark,
     Lottery,
     Origin,
@@ -58,7 +59,7 @@ from soundlaw.phrases import Spaces
 
 __all__ = [
     "ANY", "EMPTY", "END", "NEVER", "START", "Among", "Assertion", "Branch", "Capture", "Change", "Choice",
-    "Commit", "Compute", "Copy", "Draw", "Function", "Landmark", "Let", "Literal", "Look", "Lottery", "Mark",
+    "Commit", "Compute", "Copy", "Draw", "Feed", "Function", "Landmark", "Let", "Literal", "Look", "Lottery", "Mark",
     "Origin", "Output", "Part", "Pattern", "Piece", "Program", "Repeat", "Resume", "Rewrite", "Role", "Rule",
     "Same", "Scan", "Sequence", "Spaces", "Step", "Symbol", "Test", "Text", "Value", "Where", "ahead",
     "among", "behind", "choice", "literal", "one_of", "optional", "sequence",

@@ -129,6 +129,15 @@ class Assertion:
     result: str
 
 
+@dataclass(frozen=True)
+class Feed:
+    """Words, in a file or listed outright, and the dialect to ask for in order to put them through."""
+
+    dialect: str | None
+    path: str | None = None
+    words: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Program:
     """A whole rule file, for one dialect.
@@ -139,6 +148,7 @@ class Program:
                all letters that neither this set nor any Among or Literal names
     sample     marks an open alphabet, in which `reading` can build more symbols than could be compiled:
                only the symbols of a lexicon are then provided for, or, without one, those of these words
+    feeds      word lists that the file names, for when the user gives none
     dialects   every dialect that the file declares
     """
 
@@ -148,6 +158,7 @@ class Program:
     spaces: Spaces = Spaces.SYMBOLS
     letters: frozenset[str] = frozenset()
     sample: tuple[str, ...] | None = None
+    feeds: tuple[Feed, ...] = ()
     dialects: tuple[str, ...] = ()
     assertions: tuple[Assertion, ...] = ()
     warnings: tuple[RuleError, ...] = ()

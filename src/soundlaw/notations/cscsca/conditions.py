@@ -9,16 +9,13 @@ from soundlaw import ir
 from soundlaw.errors import WordError
 from soundlaw.interpreter.matcher import Matcher
 from soundlaw.ir import facts
+from soundlaw.notations.building import absent, assign, if_possible, let, test
 from soundlaw.notations.cscsca.gaps import Gaps
-from soundlaw.notations.cscsca.sequences import Reading, assign, let, spell, test
+from soundlaw.notations.cscsca.sequences import Reading, spell
 from soundlaw.notations.cscsca.syntax import Chain, Clause, Items, Rule, labels
 
 FAULT = "fault"  # bound if the left side of an equality was reached and cannot be spelt
 _BROKEN = "broken"
-
-
-def _not(pattern: ir.Pattern) -> ir.Pattern:
-    return ir.ahead(pattern, negated=True)
 
 
 class Conditions:
@@ -28,9 +25,9 @@ class Conditions:
 
     def pattern(self) -> ir.Pattern:
         vetoes = [self._chain(chain) for chain in self._rule.vetoes]
-        unvetoed = ir.sequence(*(ir.Part(ir.Role.EXCEPTION, _not(veto)) for veto in vetoes))
+        unvetoed = ir.sequence(*(ir.Part(ir.Role.EXCEPTION, absent(veto)) for veto in vetoes))
         faulty_vetoes = [
-            ir.sequence(*map(_not, vetoes[:place]), fault)
+            ir.sequence(*map(absent, vetoes[:place]), fault)
             for place, chain in enumerate(self._rule.vetoes)
             for fault in self._faults(chain)
         ]
@@ -54,7 +51,7 @@ class Conditions:
         # A veto sends the first clause on to its next match on the right. A failure of the chain does not.
         outcome = ir.choice(
             ir.sequence(rest, unvetoed, assign(_BROKEN, False)),
-            ir.sequence(_not(rest), assign(_BROKEN, True)),
+            ir.sequence(absent(rest), assign(_BROKEN, True)),
         )
         retried = ir.Look(right.body, right.behind, from_mark=right.from_mark, provided=outcome)
         whole = test("not", lambda broken: not broken, _BROKEN)
@@ -65,7 +62,7 @@ class Conditions:
 
     def _rest(self, chain: Chain) -> ir.Pattern:
         rest = self._chain(chain[1:])
-        return _not(rest) if chain[1:] and chain[1].negates else rest
+        return absent(rest) if chain[1:] and chain[1].negates else rest
 
     def _faults(self, chain: Chain) -> list[ir.Pattern]:
         """The ways to get as far as a clause that cannot be spelt."""
@@ -107,9 +104,7 @@ class Conditions:
             return None if found is None else tuple(map(found.get, bound))
 
         taken = (let(label, "take", lambda values, n=n: values[n], "equal") for n, label in enumerate(bound))
-        return ir.sequence(
-            let("equal", "equal", equal, *spelling, *bound), *(ir.Commit(ir.optional(t)) for t in taken)
-        )
+        return ir.sequence(let("equal", "equal", equal, *spelling, *bound), *(if_possible(t) for t in taken))
 
 
 def _spelt(items: Items, values: tuple[Any, ...]) -> ir.Text | None:

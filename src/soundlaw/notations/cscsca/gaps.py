@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from soundlaw import ir
 from soundlaw.interpreter.matcher import Matcher
-from soundlaw.notations.cscsca.sequences import PHONE, Reading, assign, let, span, test
+from soundlaw.notations.building import assign, if_possible, let, test
+from soundlaw.notations.cscsca.sequences import PHONE, Reading, span
 from soundlaw.notations.cscsca.syntax import Items, Repetition, Rule, labels
 
 
@@ -73,7 +74,7 @@ def _racing(side: _Side, still_open: str, reached: str, reading: Reading) -> tup
     covers = Matcher(ir.sequence(Reading((), virtual=False).repetition(side.gap), ir.END))
     rest = ir.Look(reading.sequence(side.rest), behind=reading.behind)
     racing = test("racing", lambda is_open, has: is_open and not has, still_open, reached)
-    check = ir.Commit(ir.optional(ir.sequence(racing, rest, assign(reached, True))))
+    check = if_possible(racing, rest, assign(reached, True))
     extend = let(
         still_open, "covers", lambda was, text: was and bool(covers.match(text, 0)), still_open, PHONE
     )

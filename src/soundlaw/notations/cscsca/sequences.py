@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
 from soundlaw import ir
 from soundlaw.errors import WordError
 from soundlaw.interpreter.matcher import Matcher
+from soundlaw.notations.building import assign, let, test
 from soundlaw.notations.cscsca.syntax import (
     BOUNDARY,
     AnyPhone,
@@ -26,18 +27,6 @@ PADDING = "\0 "  # a virtual boundary made real, for a while, at the start of th
 PHONE = "phone"  # the variable for the phone just read
 REAL = ir.among([PADDING], negated=True)
 _NOT_BOUNDARY = ir.among([BOUNDARY, PADDING], negated=True)
-
-
-def let(name: str, label: str, call: Callable[..., Any], *arguments: str) -> ir.Pattern:
-    return ir.Let(name, ir.Function(label, call, arguments))
-
-
-def assign(name: str, value: object) -> ir.Pattern:
-    return let(name, repr(value), lambda: value)
-
-
-def test(label: str, call: Callable[..., Any], *arguments: str) -> ir.Pattern:
-    return ir.Test(ir.Function(label, call, arguments))
 
 
 @dataclass(frozen=True)

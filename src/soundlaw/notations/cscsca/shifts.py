@@ -8,8 +8,9 @@ from typing import Any
 
 from soundlaw import ir
 from soundlaw.errors import WordError
+from soundlaw.notations.building import assign, if_possible, let, test
 from soundlaw.notations.cscsca.conditions import FAULT, Conditions
-from soundlaw.notations.cscsca.sequences import PADDING, REAL, Reading, assign, let, span, spell, test
+from soundlaw.notations.cscsca.sequences import PADDING, REAL, Reading, span, spell
 from soundlaw.notations.cscsca.syntax import BOUNDARY, Repetition, Rule, labels, walk
 
 _OUTPUT = "output"  # the phones to write, from left to right; or why there are none, as a string
@@ -121,12 +122,12 @@ class _Lowering:
         trim = let(
             _OUTPUT, "trim", lambda text: text[kept] if _ends(text, end) == (BOUNDARY,) else None, _OUTPUT
         )
-        return ir.Commit(ir.optional(ir.sequence(trim, ir.Look(neighbour, behind, from_mark=behind))))
+        return if_possible(trim, ir.Look(neighbour, behind, from_mark=behind))
 
     def _absorbed(self, ending: ir.Text, also: ir.Pattern) -> ir.Pattern:
         """Drop a boundary just ahead, if the output ends so."""
         ends_so = test("ends so", lambda text: _ends(text, -1) == ending, _OUTPUT)
-        return ir.Commit(ir.optional(ir.sequence(ends_so, also, ir.Rewrite(_SPACE, ()))))
+        return if_possible(ends_so, also, ir.Rewrite(_SPACE, ()))
 
 
 def _ends(output: ir.Text | str, end: int) -> ir.Text | None:

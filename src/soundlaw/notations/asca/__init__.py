@@ -1,0 +1,46 @@
+"""ASCA 0.10, by James Girven.
+
+Segments:
+    features, chart   feature bundles, and the base phones and diacritics of the IPA
+    ipa               bundles to and from their spelling
+    symbols           how a phrase of syllables is written as a row of IR symbols
+    matrices          what a matrix tests and sets
+Rules:
+    syntax, checks    a rule's items, and where each may stand
+    matching          items as patterns, read in either direction
+    environments      contexts and exceptions
+    writing           output items as text
+    targets           the input, slot by slot, for `substitution` and `metathesis`
+    insertion         its own scan
+    repairs           the passes that tidy syllables after a scan
+    rules             a line as passes
+Files:
+    reading, spelling, aliases   words in and out
+    files, config                .rsca, the web version's JSON, and projects
+"""
+
+from __future__ import annotations
+
+import re
+
+from soundlaw import ir
+from soundlaw.notations.resemblance import share
+from soundlaw.source import Request
+
+EXTENSIONS = (".rsca", ".asca", ".json")
+
+_OWN = re.compile(
+    r'@(\s|$)|;;|\{?\s*("\w+"\s*:|$)|.*\.rsca|(?!.*(>>|\$\(|\s/\s[^_]*/))[^;/]*[^\s;/]\s*[>~][^;/]*[^\s;/][^;]*(;;|$)'
+)
+
+
+def resemblance(text: str) -> float:
+    if re.match(r'\s*\{\s*"', text):
+        return 1.0
+    return share(text, _OWN, comment=r"#(?!#\S)")
+
+
+def lower(request: Request) -> ir.Program:
+    from soundlaw.notations.asca.files import read
+
+    return read(request)

@@ -1,0 +1,111 @@
+"""Alias files: a romanisation to read words in (@into), and one to write them in (@from)."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from lark import Tree
+
+from soundlaw.notations.asca.checks import check_output
+from soundlaw.notations.asca.syntax import Items, Line, Segment, is_just, is_segmental, is_sign
+from soundlaw.notations.parsing import Faults, suggestion
+from soundlaw.source import Source
+
+_NAMED = {
+    name: chr(int(code, 16))
+    for code, *names in map(
+        str.split,
+        ["20 space", " 300 grave grav grv", " 301 acute acut act", " 302 circumflex circum circ", " 303 tilde tild tld", "\n        304 macron macr mcr", " 305 overline", " 306 breve brev brv", " 307 overdot dotabove", " 308 umlaut uml diaeresis", "\n        309 overhook hookabove", " 30A overring ringabove", " 30B doubleacute dacute", " 30C caron", "\n        30F doublegrave dgrave", " 311 invbreve invertedbreve", " 31B horn", " 323 underdot dotbelow", "\n        324 underumlaut umlautbelow", " 325 underring ringbelow", " 326 undercomma commabelow", " 327 cedilla", "\n        328 ogonek"],
+    )
+    for name in names
+}
+_SHAPES = {"into": "an alias here is `text > segments`", "from": "an alias here is `segments > text`"}
+
+
+class Alias(NamedTuple):
+    """With `adds`, the text is a diacritic on a segment, and not the whole of it."""
+
+    text: str
+    adds: bool
+    items: Items
+
+
+@dataclass
+class Aliases:
+    into: list[Alias] = field(default_factory=list)
+    out: list[Alias] = field(default_factory=list)
+
+
+def read_aliases(source: Source) -> Aliases:
+    section, lines = None, []
+    for number, written in enumerate(source.lines, 1):
+        text = written.strip()
+        if text in ("@into", "@from"):
+            section = text[1:]
+        elif text and not text.startswith("#"):
+            if section is None:
+                raise source.error("start a section with @into or @from before this alias", number)
+            lines.append((section, Line(source, number, text, written.index(text) + 1)))
+    return parse_aliases(lines)
+
+
+def parse_aliases(lines: Iterable[tuple[str, Line]]) -> Aliases:
+    aliases, faults = Aliases(), Faults()
+    for section, line in lines:
+        with faults.gathering():
+            tree = line.parse(section, _SHAPES[section])
+            written, _, spoken = tree.children[:: 1 if section == "into" else -1]
+            texts, rows = [_text(node, line) for node in written.children], line.rows(spoken)
+            count = max(len(texts), len(rows))
+            if {len(texts), len(rows)} - {1, count}:
+                raise line.error("the two lists need the same length, or one of them a single item")
+            for n in range(count):
+                alias = Alias(*texts[n % len(texts)], rows[n % len(rows)])
+                _check(alias, line, is_into=section == "into")
+                (aliases.into if section == "into" else aliases.out).append(alias)
+    faults.check()
+    return aliases
+
+
+def _text(tree: Tree[Any], line: Line) -> tuple[str, bool]:
+    def unescape(escape: re.Match[str]) -> str:
+        code, name, sign = escape.groups()
+        if name is not None:
+            if (key := "".join(name.lower().split())) not in _NAMED:
+                raise line.error(
+                    f"unknown character name {name}; {suggestion(key, _NAMED) or 'use its code point'}", at
+                )
+            return _NAMED[key]
+        if code is not None and re.fullmatch(r"\s*[0-9A-Fa-f]{1,6}\s*", code):
+            if (point := int(code, 16)) <= 0x10FFFF and not 0xD800 <= point <= 0xDFFF and point != 10:
+                return chr(point)
+        if sign is None or sign not in "\\@$∅*>=+-,":
+            raise line.error(f"{escape[0]} is no escape; write a code point as \\u{{00FE}}", at)
+        return sign
+
+    at = tree.meta.start_pos
+    letters = "".join(token for token in tree.children if token and token.type == "LETTERS")
+    return re.sub(r"\\u\{([^}]*)\}|@\{([^}]*)\}|\\(.)", unescape, letters), tree.children[0] == "+"
+
+
+def _check(alias: Alias, line: Line, *, is_into: bool) -> None:
+    if is_into and not alias.text:
+        raise line.error("an alias into IPA needs some text to replace")
+    if not alias.adds and is_just(alias.items, "$", *["*"] * is_into):
+        return
+    for item in alias.items:
+        if is_into and is_sign(item, "$") and not alias.adds:
+            continue
+        if not isinstance(item, Segment) or item.reference is not None or item.matrix.alphas():
+            raise line.error("an alias can hold phones and matrices, with no alphas or references", item.at)
+        if is_into and alias.adds and (not item.is_matrix or len(alias.items) > 1):
+            raise line.error("+text changes a segment, so it takes one matrix", item.at)
+        if is_into and not alias.adds and item.is_matrix and is_segmental(item.matrix):
+            raise line.error(
+                "a matrix alone can set only stress and tone; write +text to change a segment", item.at
+            )
+    if is_into:
+        check_output(alias.items, line)

@@ -1,0 +1,132 @@
+"""A project's config. A dialect is one of its tags, or a path through them, such as `>proto>old>modern`."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import Any
+
+from lark import Token, Tree, UnexpectedInput
+
+from soundlaw import ir, limits
+from soundlaw.errors import RuleError, SoundlawError
+from soundlaw.notations.asca.aliases import Aliases, read_aliases
+from soundlaw.notations.asca.files import Group, groups, program
+from soundlaw.notations.parsing import grammar, suggestion, unexpected
+from soundlaw.source import Request, Source
+
+
+@dataclass
+class _Tag:
+    inputs: list[Token]
+    files: list[Tree[Any]] = field(default_factory=list)
+
+
+def is_config(source: Source) -> bool:
+    named = source.path.lower().endswith(".asca")
+    return named or bool(re.search(r"(?m)^[^#@\n]*\.rsca", source.text[:100_000]) and ";;" not in source.text)
+
+
+def read_config(request: Request, given: Aliases | None) -> ir.Program:
+    return _Config(request).program(given)
+
+
+class _Config:
+    def __init__(self, request: Request) -> None:
+        self._request, self._source = request, request.source
+        self._tags: dict[str, _Tag] = {}
+        try:
+            entries: list[Any] = grammar("asca-config", "start").parse(self._source.text).children
+        except UnexpectedInput as error:
+            message = f'{unexpected(error)}; an entry is `words.wsca > tag: rules.rsca ! "title"; more.rsca;`'
+            raise self._source.error(message, max(error.line, 1), max(error.column, 1)) from None
+        for entry in entries:
+            if entry.data == "tag":
+                inputs, token = entry.children
+                if (name := token[:-1].strip()) in self._tags:
+                    raise self._error(f"the tag {name} is already defined", token)
+                self._tags[name] = _Tag(inputs.children if inputs else [])
+            elif not self._tags:
+                raise self._error("start with a tag, as in `old: rules.rsca;`", entry.children[0])
+            else:
+                self._tags[list(self._tags)[-1]].files.append(entry)
+        if not self._tags:
+            raise self._source.error("this config has no tags; write one as in `old: rules.rsca;`", 1)
+
+    def _error(self, message: str, token: Token) -> RuleError:
+        return self._source.error(message, token.line or 1, token.column or 1)
+
+    def program(self, given: Aliases | None) -> ir.Program:
+        dialect = self._request.dialect or list(self._tags)[-1]
+        path = dialect.removeprefix(">").split(">")
+        for name in path:
+            if name not in self._tags:
+                advice = suggestion(name, self._tags) or f"choose from {', '.join(self._tags)}"
+                raise self._source.error(f"there is no tag {name}; {advice}", 1)
+        routes = [(path, None)] if ">" in dialect else list(islice(self._routes(path), limits.REPEAT_COUNT))
+        path = max((route for route, _ in routes), key=len)
+        aliases = given or Aliases(self._aliases(path[0]).into, self._aliases(path[-1]).out)
+        selected = [
+            group for name in path for entry in self._tags[name].files for group in self._selected(entry)
+        ]
+        feeds = tuple(
+            ir.Feed(">" + ">".join(route), self._path(words, ".wsca")) for route, words in routes if words
+        )
+        return replace(program(self._source, selected, aliases), dialects=tuple(self._tags), feeds=feeds)
+
+    def _routes(self, path: list[str]) -> Iterator[tuple[list[str], Token | None]]:
+        """Each way into the first tag of the path, and the word file that it starts from, if any."""
+        inputs = [token for token in self._tags[path[0]].inputs if not token.endswith(".alias")]
+        if not inputs:
+            yield path, None
+        for token in inputs:
+            if token not in self._tags:
+                yield path, token
+            elif token in path or len(path) > limits.INCLUDE_DEPTH:
+                raise self._error(f"the tag {token} is its own input, or tags are chained too deeply", token)
+            else:
+                yield from self._routes([str(token), *path])
+
+    def _path(self, name: str, ending: str) -> str:
+        return os.path.join(
+            os.path.dirname(self._source.path), name if os.path.splitext(name)[1] else name + ending
+        )
+
+    def _open(self, token: Token, ending: str) -> Source:
+        try:
+            return self._request.open(self._path(token, ending))
+        except SoundlawError as error:
+            raise self._error(str(error), token) from None
+
+    def _aliases(self, name: str) -> Aliases:
+        files = [token for token in self._tags[name].inputs if token.endswith(".alias")]
+        if len(files) > 1:
+            raise self._error("a tag can have only one alias file", files[1])
+        return read_aliases(self._open(files[0], ".alias")) if files else Aliases()
+
+    def _selected(self, entry: Tree[Any]) -> list[Group]:
+        name, selection = entry.children
+        found = groups(self._open(name, ".rsca"))
+        if selection is None:
+            return found
+        sign, *tokens = selection.children
+        titles = [group.title.lower() for group in found]
+        places = []
+        for token in tokens:
+            if (title := token[1:-1].strip().lower()) not in titles:
+                advice = suggestion(title, titles) or "a group's title follows its @"
+                raise self._error(f"{name} has no group {token}; {advice}", token)
+            places.append(titles.index(title))
+        if sign == "!":
+            return [
+                group for group, title in zip(found, titles, strict=True) if titles.index(title) not in places
+            ]
+        if sign == "~":
+            return [found[place] for place in places]
+        if len(places) > 1:
+            raise self._error(f"{sign} takes one title", tokens[1])
+        cut = places[0] + (sign in ("<=", ">"))
+        return found[:cut] if sign.startswith("<") else found[cut:]

@@ -1,0 +1,83 @@
+"""Contexts and exceptions. The left side is matched first, from the target outwards, and then the right."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from soundlaw import ir
+from soundlaw.notations.asca.matching import Reader
+from soundlaw.notations.asca.matrices import Matrix
+from soundlaw.notations.asca.symbols import BOUNDARY, HEADER
+from soundlaw.notations.asca.syntax import Environment, Items, Syllable, is_sign
+from soundlaw.notations.building import absent, if_possible
+
+
+class Sides(NamedTuple):
+    """For an underline in a structure, `inner` has the two sides within its brackets, and its matrix."""
+
+    left: Items
+    right: Items
+    inner: tuple[Items, Items, Matrix] | None = None
+
+
+def sides(row: Items) -> Sides:
+    for at, item in enumerate(row):
+        if is_sign(item, "_"):
+            return Sides(row[:at], row[at + 1 :])
+        if isinstance(item, Syllable) and any(is_sign(inner, "_") for inner in item.items):
+            return Sides(row[:at], row[at + 1 :], (*sides(item.items)[:2], item.matrix))
+    raise AssertionError("checks.py requires an underline")
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a target lies, as its environments see it.
+
+    look_left       makes a look, from the target's left edge, of a pattern that reads backwards
+    to_right        what lies between here and the right context
+    in_syllable     holds if the target lies in one syllable
+    """
+
+    reader: Reader
+    look_left: Callable[[ir.Pattern], ir.Pattern]
+    to_right: ir.Pattern = ir.EMPTY
+    in_syllable: ir.Pattern = ir.EMPTY
+
+    def holds(self, row: Items) -> ir.Pattern:
+        forwards = self.reader
+        backwards = Reader(behind=True, marks=forwards.marks)
+        left, right, inner = sides(row)
+        before, after = backwards.sequence(left), forwards.sequence(right)
+        if inner:
+            behind, ahead = (replace(reader, within=True, loose=False) for reader in (backwards, forwards))
+            before = ir.sequence(
+                behind.prosody(inner[2]), behind.sequence(inner[0]), behind.at_boundary(), before
+            )
+            after = ir.sequence(ahead.sequence(inner[1]), forwards.at_boundary(), after)
+        return ir.sequence(
+            self.in_syllable if inner else ir.EMPTY,
+            ir.EMPTY if before is ir.EMPTY else self.look_left(before),
+            ir.EMPTY if after is ir.EMPTY else ir.ahead(ir.sequence(self.to_right, after)),
+        )
+
+    def context(self, environment: Environment) -> ir.Pattern:
+        options = [self.holds(row) for row in environment] or [ir.EMPTY]
+        return ir.Part(ir.Role.CONTEXT, ir.Commit(ir.choice(*options)) if len(options) > 1 else options[0])
+
+    def exception(self, environment: Environment) -> ir.Pattern:
+        if not environment:
+            return ir.EMPTY
+        return ir.Part(ir.Role.EXCEPTION, absent(ir.choice(*map(self.holds, environment))))
+
+
+def gap(reader: Reader) -> Place:
+    """A target of no width, before any boundary that is here. The left side is read from beyond that."""
+    return Place(reader, lambda left: ir.ahead(ir.sequence(if_possible(BOUNDARY), ir.behind(left))))
+
+
+def gap_in_syllable(reader: Reader, *, takes_header: bool) -> Place:
+    """The same, for an underline structure: the gap belongs to one syllable, the next if `takes_header`."""
+    over = if_possible(HEADER) if takes_header else ir.EMPTY
+    return Place(reader, lambda left: ir.ahead(ir.sequence(over, ir.behind(left))), over)

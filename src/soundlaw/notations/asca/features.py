@@ -1,0 +1,76 @@
+"""A segment is a bundle: one bit for each feature that is +, and one for each place node that is present.
+
+The features of an absent node have no value. Their bits are clear, so equal segments are equal integers.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple, TypeAlias
+
+Bundle: TypeAlias = int
+
+_GEOMETRY = {
+    "root": "cons son syll",
+    "manner": "cont approx lat nasal delrel strid rhotic click",
+    "lar": "voice sg cg",
+    "lab": "labdent round",
+    "cor": "ant dist",
+    "dor": "front back high low tense reduced",
+    "phr": "atr rtr",
+}
+PLACES = ("lab", "cor", "dor", "phr")
+PARENT = {feature: node for node, features in _GEOMETRY.items() for feature in features.split()}
+BIT = {name: 1 << number for number, name in enumerate((*PARENT, *PLACES))}
+NODES = {
+    node: BIT.get(node, 0) | sum(BIT[name] for name in names.split()) for node, names in _GEOMETRY.items()
+}
+NODES["place"] = sum(NODES[place] for place in PLACES)
+
+
+class Whole(NamedTuple):
+    """The value of a node, or of length or stress as a whole. `bits` is 0 for absent, short or unstressed."""
+
+    name: str
+    bits: int
+
+
+Value: TypeAlias = bool | Whole
+
+
+def truth(value: Value) -> bool:
+    return value if isinstance(value, bool) else bool(value.bits) or value.name in ("root", "manner", "lar")
+
+
+def value_of(bundle: Bundle, name: str) -> Value | None:
+    if name in NODES:
+        return Whole(name, bundle & NODES[name])
+    if PARENT[name] in PLACES and not bundle & BIT[PARENT[name]]:
+        return None
+    return bool(bundle & BIT[name])
+
+
+def with_value(bundle: Bundle, name: str, value: Value) -> Bundle:
+    """+ creates a missing node; - on a missing node does nothing."""
+    if isinstance(value, Whole) and value.name == name:
+        return bundle & ~NODES[name] | value.bits
+    if truth(value):
+        return bundle | BIT.get(name, 0) | BIT.get(PARENT.get(name, ""), 0)
+    return bundle & ~(NODES.get(name) or BIT[name])
+
+
+def signed(text: str) -> dict[str, bool]:
+    """Features written as in `cons -son`, where no sign means +."""
+    return {name.lstrip("-"): name[0] != "-" for name in text.split()}
+
+
+def changed(bundle: Bundle, values: dict[str, bool]) -> Bundle:
+    for name, value in values.items():
+        bundle = with_value(bundle, name, value)
+    return bundle
+
+
+def has(bundle: Bundle, values: dict[str, bool]) -> bool:
+    return all(
+        (found := value_of(bundle, name)) is not None and truth(found) == value
+        for name, value in values.items()
+    )

@@ -1,0 +1,74 @@
+"""Insertion. Its left context is read forwards and consumed, so that contexts never overlap an insertion."""
+
+from __future__ import annotations
+
+from soundlaw import ir
+from soundlaw.ir import facts
+from soundlaw.notations.asca import writing
+from soundlaw.notations.asca.environments import Sides, gap, gap_in_syllable, sides
+from soundlaw.notations.asca.matching import START_OF_WORD, Reader
+from soundlaw.notations.asca.symbols import BOUNDARY, END_OF_WORD, HEADER, IN_WORD, INSIDE, SEGMENT
+from soundlaw.notations.asca.syntax import Items, Optional, Rule, Syllable, is_sign
+from soundlaw.notations.asca.targets import passing_runs
+from soundlaw.notations.building import absent, all_of, if_possible
+
+
+def insertion(rule: Rule, *, marks: bool) -> list[ir.Pattern]:
+    context = sides(rule.context[0]) if rule.context else Sides((), ())
+    reader = Reader(marks=marks)
+    matter = writing.inserted(rule.result, reader, "around")
+    if context.inner:
+        return [_once_a_syllable(rule, context, reader, matter)]
+    left, right, _ = context
+    ends_previous = _ends_previous(left, right)
+    before = Reader(marks=marks, opening=True).sequence(left)
+    site = [ir.behind(HEADER, negated=True), ir.choice(ir.ahead(IN_WORD), ir.behind(IN_WORD))]
+    if left and facts.may_be_empty(before):
+        site.append(absent(ir.sequence(ir.behind(ir.Capture("segment", SEGMENT)), ir.Same("segment"))))
+    if not left and ends_previous:
+        site.append(ir.behind(IN_WORD))
+    into_syllable = if_possible(START_OF_WORD if ends_previous else ir.EMPTY, HEADER)
+    pattern = ir.sequence(
+        ir.Part(ir.Role.CONTEXT, before),
+        *site,
+        ir.Part(ir.Role.CONTEXT, ir.ahead(reader.sequence(right))),
+        _exception(rule, reader, takes_header=not ends_previous),
+        into_syllable,
+        matter,
+        _move_on(left, right),
+    )
+    return [pattern, *passing_runs([left] if left else [], even_if_matched=True)]
+
+
+def _ends_previous(left: Items, right: Items) -> bool:
+    """Whether matter inserted at a boundary joins the syllable before it, and not the one after."""
+    first = right[0] if right else None
+    return is_sign(first, "$") or (isinstance(first, Syllable) and bool(first.items) == bool(left))
+
+
+def _exception(rule: Rule, reader: Reader, *, takes_header: bool) -> ir.Pattern:
+    places = (
+        gap_in_syllable(reader, takes_header=takes_header) if sides(row).inner else gap(reader)
+        for row in rule.exception
+    )
+    return ir.sequence(*(place.exception((row,)) for place, row in zip(places, rule.exception, strict=True)))
+
+
+def _move_on(left: Items, right: Items) -> ir.Pattern:
+    step = ir.optional(HEADER), SEGMENT
+    moves = [if_possible(*step, ir.ahead(BOUNDARY)) if left else if_possible(*step)]
+    if left + right and all(isinstance(item, Optional) and not item.least for item in left + right):
+        moves.append(if_possible(*step))
+    return ir.sequence(*moves, if_possible(END_OF_WORD))
+
+
+def _once_a_syllable(rule: Rule, context: Sides, reader: Reader, matter: ir.Pattern) -> ir.Pattern:
+    assert context.inner is not None
+    (left, right, matrix), within = context.inner, Reader(marks=reader.marks, within=True)
+    outer = ir.behind(Reader(behind=True, marks=reader.marks).sequence(context.left))
+    beyond = ir.sequence(within.sequence(right), reader.at_boundary(), reader.sequence(context.right))
+    found = ir.Part(
+        ir.Role.CONTEXT, ir.sequence(reader.prosody(matrix), outer, within.sequence(left), ir.ahead(beyond))
+    )
+    excepted = _exception(rule, Reader(marks=reader.marks, loose=True), takes_header=False)
+    return ir.sequence(HEADER, found, excepted, matter, all_of(INSIDE))

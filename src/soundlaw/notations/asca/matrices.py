@@ -1,0 +1,186 @@
+"""What a matrix tests and sets: features of a segment, its length, and its syllable's stress and tone."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from soundlaw.errors import WordError
+from soundlaw.notations.asca import features
+from soundlaw.notations.asca.features import NODES, PARENT, PLACES, Bundle, Value, Whole, truth
+from soundlaw.notations.asca.symbols import NOT_SECONDARY, PRIMARY, SECONDARY, UNSTRESSED, Prosody
+
+LENGTH = ("long", "overlong", "len")
+STRESS = ("stress", "sec.stress", "anystress")
+SEGMENTAL = (*NODES, "bilab", *PARENT)  # nodes first, which is the order in which they are set
+
+GROUPS = {
+    letter: features.signed(text)
+    for letter, text in {
+        "C": "cons -syll",
+        "O": "cons -syll -son",
+        "S": "cons -syll son",
+        "P": "cons -syll -son -cont -delrel",
+        "F": "cons -syll -son cont -approx",
+        "L": "cons -syll son approx",
+        "N": "cons -syll son -approx nasal",
+        "G": "-cons -syll son",
+        "V": "-cons syll son",
+    }.items()
+}
+
+_SYNONYMS = """
+    root rut rt | cons consonantal consonant cns | son sonorant sonor snrt sn | syll syllabic syllab syl sl
+    manner mann man mnnr mnr | cont continuant contin cnt | approx approximant appr app
+    lat lateral latrl ltrl lt | nasal nsl nas ns nl | strid strident stri stridnt strdent strdnt
+    delrel delayedrelease drelease del.rel. del.rel d.r. d.r dr. dr drel dlrl dl delayed delay
+    rhotic rhot rho rhtc rht rhc rh | click clik clk clck | lar laryngeal laryng laryn | voice voi vce vc
+    sg spreadglottis spreadglot spread sprd spr s.g. s.g sg.
+    cg constrictedglottis constricted constglot constr c.g. c.g cg.
+    place plce plc | lab labial lbl | bilab bilabial blb | round rund rnd rd
+    labdent labiodental labiodent labiod labio ldental lbdntl ldent ldl
+    cor coronal coron crnl | ant anterior anter antr | dist distributed distrib dis dst
+    dor dorsal drsl dors | front frnt fnt fro frt fr | back bck bk | high hgh hi | low lw lo
+    tense tens tns ten | reduced reduc redu rdcd red | phr pharyngeal pharyng pharyn phar
+    atr advancedtongueroot a.t.r. a.t.r a.tr at.r | rtr retractedtongueroot r.t.r. r.t.r r.tr rt.r
+    long lng | overlong overlng ovrlng vlong vlng olong olng | len length | stress strs str
+    sec.stress secondarystress secstress sec.str. sec.str secstr sec | tone ton tne tn
+    anystress anystr stressany strany allstress allstr stressall strall
+"""
+NAMES = {name: row.split()[0] for row in _SYNONYMS.replace("|", "\n").splitlines() for name in row.split()}
+
+
+class Alpha(NamedTuple):
+    letter: str
+    inverted: bool
+
+    @property
+    def variable(self) -> str:
+        return f"alpha {self.letter}"
+
+
+@dataclass(frozen=True)
+class Matrix:
+    terms: Mapping[str, bool | Alpha] = field(default_factory=dict)
+    tone: str | None = None
+
+    def __or__(self, other: Matrix) -> Matrix:
+        return Matrix({**self.terms, **other.terms}, self.tone if other.tone is None else other.tone)
+
+    def __str__(self) -> str:
+        signs = ("-+"[v] if isinstance(v, bool) else "-" * v.inverted + v.letter for v in self.terms.values())
+        return " ".join(
+            [*map(str.__add__, signs, self.terms), *[f"tone:{self.tone}"] * (self.tone is not None)]
+        )
+
+    def mentions(self, names: tuple[str, ...]) -> bool:
+        return any(name in self.terms for name in names)
+
+    @property
+    def is_prosodic(self) -> bool:
+        return self.tone is not None or self.mentions(STRESS)
+
+    def alphas(self, names: tuple[str, ...] = SEGMENTAL + LENGTH + STRESS) -> dict[str, Alpha]:
+        return {
+            name: value for name, value in self.terms.items() if name in names and isinstance(value, Alpha)
+        }
+
+    def fits(self, names: tuple[str, ...], subject: int) -> bool:
+        """Whether a bundle, a length or a stress has the signs given for `names`, and values for the alphas."""
+        return all(
+            (found := value_of(subject, name)) is not None
+            and (isinstance(value, Alpha) or truth(found) == value)
+            for name, value in self.terms.items()
+            if name in names
+        )
+
+    def over(self, bundle: Bundle) -> Matrix:
+        """All of a phone's values, overridden by this matrix."""
+        own: dict[str, bool | Alpha] = {}
+        for name in (*PLACES, *PARENT):
+            node = PARENT.get(name, name)
+            above = [self.terms.get(node), self.terms.get("place") if node in PLACES else None]
+            freed = any(value not in (None, True) for value in above)
+            implied = name in PLACES and any(
+                PARENT.get(term) == name and self.terms[term] for term in self.terms
+            )
+            if not (freed or implied) and (value := features.value_of(bundle, name)) is not None:
+                own[name] = truth(value)
+        return Matrix(own) | self
+
+    def _resolved(self, names: tuple[str, ...], bound: Mapping[str, Any]) -> dict[str, Value]:
+        values: dict[str, Value] = {}
+        for name in names:
+            if isinstance(value := self.terms.get(name), Alpha):
+                if (found := bound.get(value.variable)) is None:
+                    raise WordError(f"{value.letter} has no value: what binds it did not match")
+                values[name] = not truth(found) if value.inverted else found
+            elif value is not None:
+                values[name] = value
+        return values
+
+    def set_features(self, bundle: Bundle, bound: Mapping[str, Any]) -> Bundle:
+        for name, value in self._resolved(SEGMENTAL, bound).items():
+            if name in NODES and (
+                value.name != name if isinstance(value, Whole) else name not in PLACES and value
+            ):
+                raise WordError(f"{name} can take only an alpha that holds a {name} node")
+            bundle = features.with_value(bundle, name.removeprefix("bi"), value)
+        return bundle
+
+    def set_length(self, length: int, bound: Mapping[str, Any]) -> int:
+        values = self._resolved(LENGTH, bound)
+        if (whole := values.pop("len", None)) is not None:
+            extra = whole.bits if isinstance(whole, Whole) and whole.name == "len" else int(truth(whole))
+            length = max(length, 3) if extra == 2 else 1 + extra
+        signs = {name: truth(value) for name, value in values.items()}
+        if signs == {"long": False, "overlong": True}:
+            raise WordError("a segment cannot be [-long, +overlong]")
+        least = 3 if signs.get("overlong") else 2 if signs.get("long") else 1
+        most = 1 if signs.get("long") is False else 2 if signs.get("overlong") is False else max(length, 3)
+        return min(max(length, least), most)
+
+    def set_prosody(self, bound: Mapping[str, Any]) -> Prosody:
+        values = self._resolved(STRESS, bound)
+        if (whole := values.get("anystress")) is not None:
+            exact = isinstance(whole, Whole) and whole.name == "anystress"
+            return Prosody(
+                whole.bits if exact and isinstance(whole, Whole) else PRIMARY * truth(whole), self.tone
+            )
+        stress, secondary = (truth(values[name]) if name in values else None for name in STRESS[:2])
+        if secondary and stress is False:
+            raise WordError("a syllable cannot be [-stress, +sec.stress]")
+        if secondary or stress is not None:
+            return Prosody(SECONDARY if secondary else PRIMARY if stress else UNSTRESSED, self.tone)
+        return Prosody(None if secondary is None else NOT_SECONDARY, self.tone)
+
+
+def value_of(subject: int, name: str) -> Value | None:
+    """`subject` is a length (3 for any more), a stress or a bundle, as the name requires."""
+    match name:
+        case "long" | "overlong":
+            return subject > 1 + (name == "overlong")
+        case "stress":
+            return subject != UNSTRESSED
+        case "sec.stress":
+            return subject == SECONDARY
+        case "bilab":  # from the first manual, where p b f v have it and vowels do not
+            return features.has(subject, {"lab": True, "cons": True})
+        case "len" | "anystress":
+            return Whole(name, subject - (name == "len"))
+    return features.value_of(subject, name)
+
+
+def agreed(found: Value | None, alpha: Alpha, bound: Value | None) -> Value | None:
+    """The alpha's value after meeting `found`, or None if they clash."""
+    if found is None:
+        return None
+    if bound is None:
+        return not truth(found) if alpha.inverted else found
+    same = (
+        found == bound
+        if isinstance(found, Whole) and isinstance(bound, Whole)
+        else truth(found) == truth(bound)
+    )
+    return bound if same != alpha.inverted else None

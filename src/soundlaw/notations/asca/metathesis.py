@@ -1,0 +1,206 @@
+"""Metathesis. Ellipses cut the input into groups, and the first group trades places with the last.
+
+Each slot is paired with the slot that takes its place, counting from the inner ends. The surplus of a larger
+group goes to the outer end of the smaller one's place. A boundary that is paired with anything else stays
+where it is, and its partner hops over it.
+"""
+
+from __future__ import annotations
+
+from itertools import product
+
+from soundlaw import ir
+from soundlaw.notations.asca import writing
+from soundlaw.notations.asca.matching import LONGEST_RUN
+from soundlaw.notations.asca.matrices import Matrix
+from soundlaw.notations.asca.symbols import CLOSE, END_OF_WORD, HEADER, SPLIT, Prosody, header
+from soundlaw.notations.asca.syntax import Items, Rule, Segment, Set, Syllable, is_ellipsis, is_sign
+from soundlaw.notations.asca.targets import Slots, is_simple, members
+from soundlaw.notations.building import compute, failure, insert, text
+
+
+def variants(source: Items) -> list[Items]:
+    """The input with its sets multiplied out, in order of trial, but for the simple ones."""
+    choices = (
+        [row for member in item.members for row in variants(member)]
+        if isinstance(item, Set) and not is_simple(item)
+        else [(item,)]
+        for item in source
+    )
+    return [sum(parts, ()) for parts in product(*choices)]
+
+
+class Metathesis:
+    """One variant as a pattern."""
+
+    def __init__(self, items: Items, rule: Rule) -> None:
+        self._items = items
+        self._slots = Slots(items, rule, marks=False)
+        self._reader = self._slots.reader
+        self._partners: dict[int, int] = {}
+        self._arriving: dict[int, list[int]] = {}  # what each slot that changes comes to hold, in order
+        self._plan(keeps_order=is_sign(rule.result[0], "@"))
+
+    def _plan(self, *, keeps_order: bool) -> None:
+        groups: list[list[int]] = [[]]
+        for slot, item in enumerate(self._items):
+            groups += [[]] if is_ellipsis(item) else []
+            groups[-1] += [] if is_ellipsis(item) else [slot]
+        groups = [group for group in groups if group]
+        way = 1 if keeps_order and len(groups) > 1 else -1
+        if len(groups) % 2 and way < 0:
+            middle = groups[len(groups) // 2]
+            half = len(middle) // 2
+            self._trade(middle[:half], middle[len(middle) - half :], way)
+        for left, right in zip(groups[: len(groups) // 2], reversed(groups), strict=False):
+            self._trade(left, right, way)
+
+    def _trade(self, left: list[int], right: list[int], way: int) -> None:
+        if not (paired := min(len(left), len(right))):
+            return
+        leftwards, rightwards = right[::way], left[::way]
+        self._partners.update(zip(left[-paired:], leftwards[-paired:], strict=True))
+        self._partners.update(zip(right[:paired], rightwards[:paired], strict=True))
+        for slot in left + right:
+            partner = self._partners.get(slot)
+            stays = partner is None or self._is_boundary(partner)
+            self._arriving[slot] = [] if stays or partner is None else [partner]
+        self._arriving[left[-paired]][:0] = leftwards[:-paired]
+        self._arriving[right[paired - 1]] += rightwards[paired:]
+
+    def _is_boundary(self, slot: int) -> bool:
+        return is_sign(self._items[slot], "$", "##")
+
+    def _is_syllable(self, slot: int) -> bool:
+        return isinstance(self._items[slot], Syllable)
+
+    def pattern(self) -> ir.Pattern:
+        items = self._items
+        if any(
+            is_sign(items[slot], "$") and self._is_syllable(other) for slot, other in self._partners.items()
+        ):
+            edits = ir.sequence(
+                *map(self._slot, range(len(items))), insert(failure("a syllable cannot swap with $"))
+            )
+        elif len(items) == 2 and self._is_boundary(0) != self._is_boundary(1) and self._partners:
+            edits = self._moved_boundary()
+        else:
+            edits = ir.sequence(*map(self._slot, range(len(items))))
+        return self._slots.pattern(edits)
+
+    def _moved_boundary(self) -> ir.Pattern:
+        """For a boundary and its neighbour, it is the same to move the boundary, which takes less memory."""
+        boundary = int(self._is_boundary(1))
+        other, slots = 1 - boundary, self._slots
+        taken = ir.Capture("header", HEADER)
+        if is_sign(self._items[boundary], "$"):
+            moved = compute("header", lambda text: text or (SPLIT,), "header")
+            old = slots.boundary(
+                boundary, initial=ir.Rewrite(taken, text(SPLIT)), medial=ir.Rewrite(taken, ())
+            )
+        else:
+            whole = self._is_syllable(other)
+            moved = text(CLOSE) + (
+                () if whole else compute("header", lambda text: text or (SPLIT,), "header")
+            )
+            old = slots.space(boundary, lambda close: ir.Rewrite(close, ()))
+            old = old if whole else ir.sequence(old, ir.Rewrite(taken, ()))
+            slots.ends_loose = bool(boundary) and not whole
+        before, after = (insert(moved), ir.EMPTY) if boundary else (ir.EMPTY, insert(moved))
+        if isinstance(item := self._items[other], Syllable):
+            neighbour = ir.sequence(before, slots.to_syllable(other), self._reader.syllable(item), after)
+        else:
+            options = (
+                ir.sequence(self._run(other, each), after, self._rest(other, each)) for each in members(item)
+            )
+            neighbour = ir.sequence(before, ir.choice(*options))
+        return ir.sequence(neighbour, old) if boundary else ir.sequence(old, neighbour)
+
+    def _run(self, slot: int, item: Segment) -> ir.Pattern:
+        name = f"segment {slot}"
+        return self._reader.run(item, name) if item.takes_run else self._reader.first_copy(item, name)
+
+    def _rest(self, slot: int, item: Segment) -> ir.Pattern:
+        return ir.EMPTY if item.takes_run else self._slots.rest_of_run(slot, item, f"segment {slot}")
+
+    def _slot(self, slot: int) -> ir.Pattern:
+        item, slots, name = self._items[slot], self._slots, f"moved {slot}"
+        arriving = self._arriving.get(slot)
+        if is_ellipsis(item):
+            return slots.ellipsis(slot)
+        if isinstance(item, Syllable):
+            body = self._reader.syllable(item)
+            return ir.sequence(
+                slots.to_syllable(slot), body if arriving is None else self._syllable(slot, item, body)
+            )
+        if self._is_boundary(slot):
+            return self._boundary(slot, arriving or [])
+        options = []
+        for each in members(item):
+            run = self._run(slot, each)
+            if arriving is not None:
+                run = ir.sequence(
+                    ir.Rewrite(ir.Capture(name, run, LONGEST_RUN), ()), self._placed(slot, arriving)
+                )
+                if not any(map(self._is_syllable, arriving)):
+                    run = ir.Rewrite(
+                        ir.Capture(name, self._run(slot, each), LONGEST_RUN), self._contents(slot, arriving)
+                    )
+            options.append(ir.sequence(run, self._rest(slot, each)))
+        return ir.sequence(slots.to_segment(slot), ir.choice(*options))
+
+    def _syllable(self, slot: int, item: Syllable, body: ir.Pattern) -> ir.Pattern:
+        """A segment that takes a syllable's place is a syllable. Surplus after it starts the next one."""
+        arriving, partner = self._arriving[slot], self._partners.get(slot)
+        cut = arriving.index(partner) + 1 if partner in arriving else len(arriving)
+        inside = text(header(Prosody())) + self._contents(slot, arriving[:cut], resumes=False)
+        edit = ir.Rewrite(self._reader.captured(item, f"moved {slot}", body), inside)
+        if cut == len(arriving):
+            return edit
+        self._slots.ends_loose = slot == len(self._items) - 1
+        onward = ir.choice(HEADER, ir.sequence(ir.ahead(END_OF_WORD), insert(text(SPLIT))))
+        return ir.sequence(edit, onward, self._placed(slot, arriving[cut:]))
+
+    def _boundary(self, slot: int, arriving: list[int]) -> ir.Pattern:
+        slots, placed = self._slots, self._placed(slot, arriving)
+        leaves = slot in self._arriving and slot not in self._partners
+        goes_before = self._partners.get(slot, 0) > slot
+        if is_sign(self._items[slot], "##"):
+            if leaves or not arriving:
+                return slots.space(slot, lambda close: ir.Rewrite(close, ()) if leaves else close)
+            if goes_before:
+                return slots.space(slot, lambda close: ir.sequence(placed, close))
+            slots.ends_loose = slot == len(self._items) - 1
+            return ir.sequence(slots.space(slot, lambda close: close), HEADER, placed)
+        split = insert(text(SPLIT))
+        if leaves:
+            return slots.boundary(
+                slot, initial=HEADER, medial=ir.Rewrite(ir.Capture(f"moved {slot}", HEADER), ())
+            )
+        if goes_before:
+            bare = insert(self._contents(slot, arriving, resumes=False))
+            initial, medial = ir.sequence(split, bare, HEADER), ir.sequence(bare, HEADER)
+            return slots.boundary(slot, initial=initial, medial=medial, final=bare)
+        beyond = ir.sequence(HEADER, placed)
+        return slots.boundary(slot, initial=beyond, medial=beyond, final=ir.sequence(split, placed))
+
+    def _placed(self, slot: int, arriving: list[int]) -> ir.Pattern:
+        noted = (
+            self._reader.note_prosody(f"around {slot}") if any(map(self._is_syllable, arriving)) else ir.EMPTY
+        )
+        return ir.sequence(noted, insert(self._contents(slot, arriving)))
+
+    def _contents(self, slot: int, arriving: list[int], *, resumes: bool = True) -> ir.Output:
+        output: ir.Output = ()
+        for source in arriving:
+            name = f"moved {source}"
+            if self._is_syllable(source):
+                output += writing.stored_syllable(name, Matrix())
+                output += writing.resumed(f"around {slot}") if resumes else text(SPLIT)
+            elif is_sign(self._items[source], "##"):
+                output += text(CLOSE, SPLIT)
+            elif self._is_boundary(source):
+                output += compute("header", lambda text: text or (SPLIT,), name)
+            else:
+                output += (ir.Copy(name),)
+        return output

@@ -1,0 +1,176 @@
+"""From letters to the symbols of a phrase.
+
+Each pass is a step of its own, since the compiler narrows the alphabet after each to what the lexicon shows.
+That is also why diacritics are first taken one to a pass: a single pass that took any number of them would
+have to provide for every subset.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+
+from soundlaw import ir
+from soundlaw.errors import WordError
+from soundlaw.ir.outputs import evaluate
+from soundlaw.notations.asca import ipa, repairs, symbols, writing
+from soundlaw.notations.asca.aliases import Alias
+from soundlaw.notations.asca.chart import DIACRITICS
+from soundlaw.notations.asca.matching import LONGEST_RUN
+from soundlaw.notations.asca.symbols import (
+    CLOSE,
+    END_OF_WORD,
+    MARK,
+    PRIMARY,
+    SECONDARY,
+    SEGMENT,
+    SPLIT,
+    Prosody,
+)
+from soundlaw.notations.asca.syntax import Segment, is_sign
+from soundlaw.notations.building import all_of, assign, compute, failure, insert, let, scan, text
+from soundlaw.runtime.labels import WHITE_SPACE
+
+_LENGTH, _DIACRITIC, _ADDED = "<long>", "<diacritic>", "<alias>"
+_BREAK = symbols.header(Prosody())
+_STRESSES = symbols.header(Prosody(PRIMARY)), symbols.header(Prosody(SECONDARY))
+_SIGNS: dict[str, ir.Text] = {
+    **dict.fromkeys("ˈ'", _STRESSES[:1]),
+    **dict.fromkeys("ˌ,", _STRESSES[1:]),
+    **dict.fromkeys("ː:", (_LENGTH,)),
+    ".": (_BREAK,),
+    ";": (_LENGTH, _BREAK),
+    " ": (CLOSE, SPLIT),
+}
+_DIGITS = ir.among("0123456789")
+_OVERLONG_TONE = "too many digits"
+_SINGLE_PASSES = 3
+
+
+def passes(aliases: list[Alias]) -> list[ir.Rule]:
+    modifiers = _modifiers(aliases)
+    lengthened = ir.behind(ir.sequence(all_of(MARK), ir.Capture("segment", SEGMENT)))
+    length = ir.sequence(lengthened, ir.Rewrite(ir.among([_LENGTH]), (ir.Copy("segment"),)))
+    again = ir.sequence(
+        ir.Capture("segment", SEGMENT), all_of(MARK), ir.Rewrite(ir.among([_LENGTH]), (ir.Copy("segment"),))
+    )
+    return [
+        _tidying(),
+        _tokens(aliases),
+        *[scan(*modifiers)] * _SINGLE_PASSES,
+        scan(length),
+        ir.Rule(tuple(ir.Branch(pattern, ir.Resume.START) for pattern in (*modifiers, again))),
+        ir.Rule(
+            (ir.Branch(ir.sequence(insert(text(SPLIT)), all_of(ir.ANY), insert(text(CLOSE)))),), ir.Scan.ONCE
+        ),
+        _tones(),
+        repairs.absorbing_marks(),
+        repairs.dropping_empty_syllables(emptied="stay"),
+    ]
+
+
+@cache
+def _tidying() -> ir.Rule:
+    """Trim the line, drop its comment, and take precomposed letters apart."""
+    blanks = all_of(ir.among(WHITE_SPACE))
+    comment = ir.optional(ir.sequence(ir.among("#"), all_of(ir.ANY)))
+    return scan(
+        ir.Rewrite(ir.sequence(ir.START, ir.among(WHITE_SPACE), blanks), ()),
+        ir.Rewrite(ir.sequence(ir.ahead(ir.among(WHITE_SPACE | {"#"})), blanks, comment, ir.END), ()),
+        *(ir.Rewrite(ir.among(old), text(*new)) for old, new in ipa.RESPELLINGS.items()),
+    )
+
+
+@cache
+def _phones() -> ir.Pattern:
+    """The longest base phone, or else a diacritic, however it is typed."""
+    meanings = {mark: _DIACRITIC + mark for mark in DIACRITICS}
+    meanings |= {phone: symbols.segment(bundle) for phone, bundle in ipa.bases().items()}
+    typed = {
+        tuple(way): (symbol,) for letters, symbol in meanings.items() for way in ipa.ways_to_type(letters)
+    }
+    return ir.Rewrite(ir.Capture("letters", ir.one_of(typed)), compute("phone", typed.__getitem__, "letters"))
+
+
+def _tokens(aliases: list[Alias]) -> ir.Rule:
+    def unknown(letters: ir.Text) -> ir.Text:
+        raise ipa.unknown(letters[0])
+
+    sign = ir.Rewrite(
+        ir.Capture("sign", ir.among(_SIGNS)), compute("sign", lambda sign: _SIGNS[sign[0]], "sign")
+    )
+    respelling = str.maketrans(ipa.RESPELLINGS)
+    aliased = [
+        ir.Rewrite(ir.literal(alias.text.translate(respelling)), text(*_meaning(alias, number)))
+        for number, alias in enumerate(aliases)
+    ]
+    return scan(
+        sign,
+        _DIGITS,
+        *aliased,
+        _phones(),
+        ir.Rewrite(ir.Capture("letter", ir.ANY), compute("fail", unknown, "letter")),
+    )
+
+
+def _meaning(alias: Alias, number: int) -> ir.Text:
+    output: ir.Output = text(f"{_ADDED}{number}") if alias.adds else ()
+    for item in alias.items:
+        if isinstance(item, Segment) and item.is_matrix:
+            output += writing.prosody_mark(item.matrix)
+        elif not is_sign(item, "*"):
+            output += writing.standing_alone(item)
+    return tuple(
+        symbol for piece in output if not isinstance(piece, ir.Draw) for symbol in evaluate(piece, {})
+    )
+
+
+def _modifiers(aliases: list[Alias]) -> list[ir.Pattern]:
+    """A diacritic changes the last copy of a segment, and a `+` alias the whole run."""
+    added = {
+        f"{_ADDED}{n}": item.matrix
+        for n, a in enumerate(aliases)
+        if a.adds
+        for item in a.items
+        if isinstance(item, Segment)
+    }
+
+    def modified(run: ir.Text, modifier: ir.Text) -> ir.Text:
+        bundle = symbols.bundle_of(run[0])
+        if (matrix := added.get(modifier[0])) is None:
+            return (symbols.segment(ipa.with_diacritic(bundle, modifier[0][-1])),)
+        return (symbols.segment(matrix.set_features(bundle, {})),) * matrix.set_length(len(run), {})
+
+    def modifying(run: ir.Pattern, modifiers: ir.Pattern) -> ir.Pattern:
+        changed = ir.Rewrite(
+            ir.Capture("run", run, LONGEST_RUN), compute("modify", modified, "run", "modifier")
+        )
+        return ir.sequence(changed, all_of(MARK), ir.Rewrite(ir.Capture("modifier", modifiers), ()))
+
+    whole_run = ir.sequence(ir.Capture("segment", SEGMENT), all_of(ir.Same("segment")))
+    diacritic = modifying(SEGMENT, ir.among(_DIACRITIC + mark for mark in DIACRITICS))
+    return [modifying(whole_run, ir.among(added)), diacritic] if added else [diacritic]
+
+
+@cache
+def _tones() -> ir.Rule:
+    """Digits close their syllable. Whatever else is left over by now is a fault of the word."""
+
+    def longer(tone: str, digit: ir.Text) -> str:
+        tone += digit[0].strip("0")
+        return tone if len(tone) <= 4 else _OVERLONG_TONE
+
+    def mark(tone: str) -> ir.Text:
+        if tone == _OVERLONG_TONE:
+            raise WordError("a tone has at most 4 digits")
+        return *symbols.setting(Prosody(None, tone)), SPLIT
+
+    digit = ir.sequence(ir.Capture("digit", _DIGITS), let("tone", "append", longer, "tone", "digit"))
+    digits = ir.sequence(assign("tone", ""), all_of(digit, 1))
+    stray = ir.Where("modifier", lambda symbol: symbol.startswith((_LENGTH, _DIACRITIC, _ADDED)))
+    return scan(
+        ir.Rewrite(digits, compute("tone", mark, "tone")),
+        ir.Rewrite(stray, failure("a diacritic or length mark has no segment before it")),
+        ir.Rewrite(
+            ir.sequence(ir.among(_STRESSES), END_OF_WORD), failure("a stress mark has no syllable after it")
+        ),
+    )

@@ -1,0 +1,68 @@
+"""The passes that restore the form of `symbols` after a scan, and that turn a phrase round."""
+
+from __future__ import annotations
+
+from functools import cache
+
+from soundlaw import ir
+from soundlaw.notations.asca import symbols
+from soundlaw.notations.asca.symbols import (
+    CLOSE,
+    END_OF_WORD,
+    HEADER,
+    IN_WORD,
+    INSIDE,
+    MARK,
+    SEGMENT,
+    SPLIT,
+    Prosody,
+)
+from soundlaw.notations.building import all_of, compute, failure, if_possible, insert, let, scan, text
+
+
+@cache
+def absorbing_marks(*, mirrored: bool = False) -> ir.Rule:
+    """Each header takes in the marks of its syllable."""
+    start = let("prosody", "prosody", lambda head: symbols.prosody_of(head[0]), "header")
+    update = let("prosody", "marked", lambda old, mark: symbols.marked(old, mark[0]), "prosody", "mark")
+    marks = all_of(ir.sequence(all_of(SEGMENT), ir.Rewrite(ir.Capture("mark", MARK), ()), update), 1)
+    head = ir.Rewrite(
+        ir.Capture("header", HEADER), compute("header", lambda p: (symbols.header(p),), "prosody")
+    )
+    return scan(ir.sequence(head, start, marks), mirrored=mirrored)
+
+
+@cache
+def dropping_empty_syllables(*, mirrored: bool = False, emptied: str = "fail") -> ir.Rule:
+    """Of several headers in a row, the last real one stays. `emptied` says what becomes of a word that has
+    no segment left: it is to `fail`, `stay` or `go`."""
+    split, at_start = ir.among([SPLIT]), ir.behind(IN_WORD, negated=True)
+    real = ir.Where("real header", lambda symbol: symbols.is_header(symbol) and symbol != SPLIT)
+    no_word = {
+        "fail": ir.Rewrite(
+            ir.sequence(all_of(HEADER, 1), END_OF_WORD), failure("the rule deletes the whole word")
+        ),
+        "go": ir.Rewrite(ir.sequence(all_of(HEADER, 1), END_OF_WORD), ()),
+        "stay": ir.NEVER,
+    }
+    return scan(
+        ir.sequence(at_start, no_word[emptied]),
+        ir.sequence(
+            ir.Rewrite(HEADER, ()), ir.ahead(ir.sequence(all_of(split), ir.choice(real, END_OF_WORD)))
+        ),
+        ir.sequence(real, ir.Rewrite(all_of(split, 1), ())),
+        ir.Rewrite(all_of(split, 1), text(symbols.header(Prosody()))),
+        mirrored=mirrored,
+    )
+
+
+@cache
+def turning(*, mirrored: bool) -> ir.Rule:
+    """Move each header to the far end of its syllable, and each CLOSE to the far end of its word. The mirror
+    image of the result is a phrase in proper form, and the same pass on that image undoes it."""
+    syllable = ir.sequence(
+        ir.Rewrite(ir.Capture("header", HEADER), ()), all_of(INSIDE), insert((ir.Copy("header"),))
+    )
+    opened = if_possible(ir.START, insert(text(CLOSE)))
+    close = ir.choice(ir.sequence(ir.Rewrite(END_OF_WORD, ()), ir.END), END_OF_WORD)
+    return scan(ir.sequence(opened, ir.choice(syllable, close)), mirrored=mirrored)

@@ -1,0 +1,74 @@
+"""From the symbols of a phrase to letters: segments first, while their headers can still be consulted."""
+
+from __future__ import annotations
+
+from soundlaw import ir
+from soundlaw.notations.asca import ipa
+from soundlaw.notations.asca.aliases import Alias
+from soundlaw.notations.asca.matching import Reader
+from soundlaw.notations.asca.matrices import LENGTH
+from soundlaw.notations.asca.symbols import (
+    END_OF_WORD,
+    HEADER,
+    IN_WORD,
+    INSIDE,
+    SEGMENT,
+    bundle_of,
+    prosody_of,
+)
+from soundlaw.notations.asca.syntax import Segment, is_just
+from soundlaw.notations.building import all_of, compute, insert, scan, text
+
+_TONELESS = "<no tones>"  # an alias has spelt a tone, so the rest of the word gets no digits
+_STRESS_MARKS = ".ˌˈ"
+
+
+def passes(aliases: list[Alias]) -> list[ir.Rule]:
+    spelt = compute("spell", lambda segment: tuple(ipa.spelling(bundle_of(segment[0]))), "segment")
+    plain = ir.sequence(ir.Rewrite(ir.Capture("segment", SEGMENT), spelt), _long("segment", "ː"))
+    boundary = next((alias.text for alias in reversed(aliases) if is_just(alias.items, "$")), None)
+    segments = [_aliased(alias) for alias in aliases if not is_just(alias.items, "$")]
+    spaces = scan(
+        ir.sequence(ir.Rewrite(END_OF_WORD, ()), ir.END),
+        ir.Rewrite(END_OF_WORD, text(" ")),
+        ir.Rewrite(ir.among([_TONELESS]), ()),
+    )
+    return [scan(*segments, plain), _syllables(boundary), spaces]
+
+
+def _long(name: str, mark: str) -> ir.Pattern:
+    return all_of(ir.Rewrite(ir.Same(name), text(*mark)))
+
+
+def _aliased(alias: Alias) -> ir.Pattern:
+    reader = Reader(within=True)
+    items = {f"segment {n}": item for n, item in enumerate(alias.items) if isinstance(item, Segment)}
+    matched = (
+        reader.run(item, name) if item.matrix.mentions(LENGTH) else reader.first_copy(item, name)
+        for name, item in items.items()
+    )
+    bases = compute(
+        "nearest", lambda *found: "".join(ipa.nearest(bundle_of(each[0])) for each in found), *items
+    )
+    toneless = [_TONELESS] * any(item.matrix.tone is not None for item in items.values())
+    output = bases * alias.adds + text(*alias.text, *toneless)
+    return ir.sequence(
+        ir.Rewrite(ir.sequence(*matched), output), _long(list(items)[-1], "ː" if alias.text else "")
+    )
+
+
+def _syllables(boundary: str | None) -> ir.Rule:
+    def syllable(*, is_first: bool) -> ir.Pattern:
+        def opening(header: ir.Text) -> str:
+            mark = _STRESS_MARKS[prosody_of(header[0]).stress or 0]
+            if is_first:
+                return mark.strip(".") if boundary is None else ""
+            return mark if boundary is None else boundary
+
+        head = ir.Rewrite(ir.Capture("header", HEADER), compute("opening", opening, "header"))
+        return ir.sequence(ir.behind(IN_WORD, negated=is_first), head, all_of(INSIDE), closing)
+
+    toneless = ir.behind(ir.sequence(ir.Repeat(IN_WORD), ir.among([_TONELESS])))
+    digits = insert(compute("tone", lambda header: prosody_of(header[0]).tone or "", "header"))
+    closing = ir.Commit(ir.choice(toneless, digits))
+    return scan(syllable(is_first=True), syllable(is_first=False))

@@ -1,0 +1,213 @@
+"""Substitution and deletion: each input item is paired, by position, with what it becomes."""
+
+from __future__ import annotations
+
+from itertools import product
+from typing import NamedTuple
+
+from soundlaw import ir
+from soundlaw.notations.asca import symbols, writing
+from soundlaw.notations.asca.checks import check_insertable
+from soundlaw.notations.asca.matching import count_copies
+from soundlaw.notations.asca.matrices import LENGTH, SEGMENTAL, STRESS, Matrix
+from soundlaw.notations.asca.symbols import BOUNDARY, HEADER, MARK, SEGMENT
+from soundlaw.notations.asca.syntax import (
+    Item,
+    Items,
+    Line,
+    Rule,
+    Segment,
+    Set,
+    Sign,
+    Syllable,
+    is_bare_syllable,
+    is_ellipsis,
+    is_segmental,
+    is_sign,
+    matrices,
+)
+from soundlaw.notations.asca.targets import Slots, is_simple, members
+from soundlaw.notations.building import all_of, assign, compute, if_possible, insert, let, test
+
+_ALIVE = "alive"  # whether the syllable at hand keeps a segment
+_CLAIMED = "claimed"  # which of stress and tone this match has set in the syllable at hand
+
+
+class Pair(NamedTuple):
+    """An input item, its partner (None deletes it), and the output items that follow with no partner."""
+
+    source: Item
+    partner: Item | None
+    extra: Items = ()
+
+
+Variant = tuple[Pair, ...]
+
+
+def variants(source: Items, result: Items, line: Line) -> list[Variant]:
+    """The ways to pair an input with an output, in order of trial. Only simple sets remain in them."""
+    sources, results = _pieces(source), _pieces(result)
+    if result and len(sources) != len(results):
+        raise line.error("the input and the output need the same number of ellipses", result[0].at)
+    ellipses = [item for item in source if is_ellipsis(item)]
+    pairs: list[Pair] = []
+    for n, piece in enumerate(sources):
+        outputs = list(results[n]) if result else []
+        for item in piece:
+            is_dropped = is_sign(item, "$", "##") and not (outputs and is_sign(outputs[0], "$"))
+            pairs.append(Pair(item, outputs.pop(0) if outputs and not is_dropped else None))
+        if outputs and not pairs:
+            raise line.error("this has no partner in the input, so it cannot be written", outputs[0].at)
+        if outputs:
+            pairs[-1] = pairs[-1]._replace(extra=tuple(outputs))
+        pairs += [Pair(item, item) for item in ellipses[n : n + 1]]
+    return [sum(parts, ()) for parts in product(*(_expanded(pair, line) for pair in pairs))]
+
+
+def _pieces(items: Items) -> list[Items]:
+    cuts = [at for at, item in enumerate(items) if is_ellipsis(item)]
+    return [items[start + 1 : end] for start, end in zip([-1, *cuts], [*cuts, len(items)], strict=True)]
+
+
+def _counterparts(pair: Pair, line: Line) -> list[tuple[Items, Items]]:
+    """Each member of an input set, with its output."""
+    source, partner, _ = pair
+    assert isinstance(source, Set)
+    if not isinstance(partner, Set):
+        return [(member, (partner,) if partner else ()) for member in source.members]
+    if len(partner.members) != len(source.members):
+        raise line.error(
+            f"this set has {len(partner.members)} members, and its partner {len(source.members)}", partner.at
+        )
+    return list(zip(source.members, partner.members, strict=True))
+
+
+def _expanded(pair: Pair, line: Line) -> list[Variant]:
+    source, partner, extra = pair
+    check_insertable(extra, line)
+    if isinstance(source, Set):
+        found = [
+            (*variant[:-1], variant[-1]._replace(extra=variant[-1].extra + extra))
+            for member, output in _counterparts(pair, line)
+            for variant in variants(member, output, line)
+        ]
+        return [(pair,)] if is_simple(source) else found
+    if isinstance(partner, Set):
+        raise line.error("a set in the output needs a set in the input as its partner", partner.at)
+    if isinstance(partner, Syllable) and not (isinstance(source, Syllable) and _sets_prosody_only(partner)):
+        check_insertable((partner,), line)
+    elif isinstance(source, Syllable) and partner and not _sets_prosody_only(partner):
+        raise line.error("a syllable can become a structure, or take a matrix of stress and tone", partner.at)
+    return [(pair,)]
+
+
+def _sets_prosody_only(item: Item) -> bool:
+    return is_bare_syllable(item) or (
+        isinstance(item, Segment) and item.is_matrix and not is_segmental(item.matrix)
+    )
+
+
+class Substitution:
+    """One variant as a pattern."""
+
+    def __init__(self, pairs: Variant, rule: Rule, line: Line, *, marks: bool) -> None:
+        self._pairs, self._line = pairs, line
+        self._deletes = is_sign(rule.result[0], "*")
+        self._skips = self._deletes and bool(members(pairs[0].source))
+        self._contested = sum(matrix.is_prosodic for matrix in matrices(rule.result)) > 1
+        crossed = [assign(_ALIVE, False)] * self._skips + [assign(_CLAIMED, ())] * self._contested
+        self._slots = Slots(tuple(pair.source for pair in pairs), rule, marks=marks, crossed=crossed)
+        self._reader = self._slots.reader
+        self._kept = [assign(_ALIVE, True)] * self._skips
+
+    def pattern(self) -> ir.Pattern:
+        edits = ir.sequence(*(self._slot(slot, pair) for slot, pair in enumerate(self._pairs)))
+        if not self._skips:
+            return self._slots.pattern(edits)
+        # A deletion skips the next segment, unless it ran to the end of a syllable that survives.
+        started = if_possible(ir.behind(ir.sequence(all_of(MARK), SEGMENT)), assign(_ALIVE, True))
+        survives = ir.sequence(ir.ahead(BOUNDARY), test("is", bool, _ALIVE))
+        skip = ir.Commit(ir.choice(survives, ir.sequence(ir.optional(HEADER), SEGMENT), ir.EMPTY))
+        return self._slots.pattern(ir.sequence(started, edits), skip)
+
+    def _slot(self, slot: int, pair: Pair) -> ir.Pattern:
+        source, partner, extra = pair
+        slots, after = self._slots, writing.inserted(extra, self._reader, f"around {slot}")
+        match source:
+            case Segment():
+                return ir.sequence(slots.to_segment(slot), self._segment(slot, pair))
+            case Set():
+                inner = (
+                    v[0]
+                    for member, output in _counterparts(pair, self._line)
+                    for v in variants(member, output, self._line)
+                )
+                options = (self._segment(slot, each._replace(extra=each.extra + extra)) for each in inner)
+                return ir.sequence(slots.to_segment(slot), ir.choice(*options))
+            case Syllable():
+                return ir.sequence(slots.to_syllable(slot), self._syllable(slot, source, partner), after)
+            case Sign(text="##"):
+                return ir.sequence(slots.space(slot, lambda close: ir.Rewrite(close, ())), after)
+            case Sign(text="$") if partner and not extra and 0 < slot == len(self._pairs) - 1:
+                return self._reader.at_boundary()
+            case Sign(text="$"):
+                name = f"header {slot}"
+                merged = ir.Rewrite(
+                    ir.Capture(name, HEADER), compute("merge", lambda text: symbols.merging(text[0]), name)
+                )
+                medial = HEADER if partner else ir.sequence(merged, *self._kept)
+                return ir.sequence(slots.boundary(slot, initial=HEADER, medial=medial), after)
+        return ir.sequence(slots.ellipsis(slot), *self._kept, after)
+
+    def _mark(self, slot: int, matrix: Matrix) -> ir.Pattern:
+        """Of the items that set one syllable's stress or tone, the leftmost wins."""
+        if not (self._contested and matrix.is_prosodic):
+            return insert(writing.prosody_mark(matrix))
+        parts = ("stress",) * matrix.mentions(STRESS) + ("tone",) * (matrix.tone is not None)
+        earlier = let(f"{_CLAIMED} before {slot}", "is", lambda claimed: claimed or (), _CLAIMED)
+        claim = let(_CLAIMED, "claim", lambda claimed: tuple(sorted({*(claimed or ()), *parts})), _CLAIMED)
+        return ir.sequence(earlier, claim, insert(writing.prosody_mark(matrix, f"{_CLAIMED} before {slot}")))
+
+    def _syllable(self, slot: int, source: Syllable, partner: Item | None) -> ir.Pattern:
+        body = self._reader.syllable(source)
+        if isinstance(partner, Segment | Syllable) and _sets_prosody_only(partner):
+            return ir.sequence(self._mark(slot, partner.matrix), body)
+        return ir.Rewrite(body, writing.standing_alone(partner) if partner else ())
+
+    def _segment(self, slot: int, pair: Pair) -> ir.Pattern:
+        source, partner, extra = pair
+        assert isinstance(source, Segment)
+        name = f"segment {slot}"
+        first, copy = self._reader.first_copy(source, name), self._reader.next_copy(source, name)
+        takes_run = source.takes_run or (partner is None and not self._deletes)
+        if isinstance(partner, Segment):
+            edit = ir.sequence(
+                self._mark(slot, partner.matrix),
+                _changed(first, copy if takes_run else ir.NEVER, partner, name),
+            )
+        else:
+            edit = ir.Rewrite(ir.sequence(first, all_of(copy) if takes_run else ir.EMPTY), ())
+            extra = (partner, *extra) if partner else extra
+        rest = ir.EMPTY if takes_run else self._slots.rest_of_run(slot, source, name, *self._kept)
+        return ir.sequence(edit, writing.inserted(extra, self._reader, f"around {slot}"), rest)
+
+
+def _changed(first: ir.Pattern, copy: ir.Pattern, partner: Segment, name: str) -> ir.Pattern:
+    """A run, rewritten. Only the length up to 3 is remembered; any further copy is dealt with on its own."""
+    matrix = partner.matrix
+    once = writing.copies(partner, lambda _: 1, name)
+    if matrix.mentions(LENGTH):
+        length = f"length of {name}"
+        counted = writing.copies(
+            partner, lambda values: matrix.set_length(values[length], values), name, length
+        )
+        further = writing.copies(partner, lambda values: int(matrix.set_length(4, values) == 4), name)
+        return ir.sequence(
+            ir.Rewrite(ir.sequence(first, count_copies(copy, length)), counted),
+            all_of(ir.Rewrite(copy, further)),
+        )
+    if partner.phone is not None:
+        return ir.Rewrite(ir.sequence(first, all_of(copy)), once)
+    if partner.is_matrix and not matrix.mentions(SEGMENTAL):
+        return ir.sequence(first, all_of(copy))
+    return ir.sequence(ir.Rewrite(first, once), all_of(ir.Rewrite(copy, once)))

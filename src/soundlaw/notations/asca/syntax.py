@@ -1,0 +1,317 @@
+"""A line's tree as items."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, TypeAlias
+
+from lark import Token, Tree, UnexpectedInput
+
+from soundlaw import limits
+from soundlaw.errors import RuleError, WordError
+from soundlaw.notations.asca import ipa
+from soundlaw.notations.asca.features import Bundle
+from soundlaw.notations.asca.matrices import GROUPS, LENGTH, NAMES, SEGMENTAL, Alpha, Matrix
+from soundlaw.notations.parsing import grammar, suggestion, unexpected
+from soundlaw.source import Source
+
+
+@dataclass(frozen=True, eq=False)
+class Segment:
+    """A phone, a reference, or (with neither) whatever fits the matrix. `at` is its offset in the line."""
+
+    at: int
+    matrix: Matrix = field(default_factory=Matrix)
+    phone: Bundle | None = None
+    reference: int | None = None
+    diacritics: str = ""
+    binds: int | None = None
+    negated: bool = False
+
+    @property
+    def is_matrix(self) -> bool:
+        return self.phone is None and self.reference is None
+
+    @property
+    def takes_run(self) -> bool:
+        """As input: whether it captures a long segment whole, or only its first copy."""
+        return self.is_matrix or self.negated or self.matrix.mentions(LENGTH)
+
+
+@dataclass(frozen=True, eq=False)
+class Syllable:
+    """`%` if it has no items and no reference."""
+
+    at: int
+    matrix: Matrix = field(default_factory=Matrix)
+    items: Items = ()
+    reference: int | None = None
+    binds: int | None = None
+    negated: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Set:
+    at: int
+    members: tuple[Items, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Optional:
+    at: int
+    items: Items
+    least: int = 0
+    most: int | None = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Sign:
+    """One of $ # ## _ * & @, or an ellipsis: `..` or `(..)`."""
+
+    at: int
+    text: str
+
+
+Item: TypeAlias = Segment | Syllable | Set | Optional | Sign
+Items: TypeAlias = tuple[Item, ...]
+
+
+def is_sign(item: Item | None, *texts: str) -> bool:
+    return isinstance(item, Sign) and item.text in texts
+
+
+def is_ellipsis(item: Item) -> bool:
+    return is_sign(item, "..", "(..)")
+
+
+def is_bare_syllable(item: Item) -> bool:
+    return isinstance(item, Syllable) and not item.items and item.reference is None
+
+
+def is_just(items: Items, *texts: str) -> bool:
+    return len(items) == 1 and is_sign(items[0], *texts)
+
+
+def rows_in(item: Item) -> tuple[Items, ...]:
+    return (
+        item.members
+        if isinstance(item, Set)
+        else (item.items,)
+        if isinstance(item, Syllable | Optional)
+        else ()
+    )
+
+
+def walk(items: Iterable[Item]) -> Iterator[Item]:
+    for item in items:
+        yield item
+        for row in rows_in(item):
+            yield from walk(row)
+
+
+def matrices(items: Iterable[Item]) -> Iterator[Matrix]:
+    return (item.matrix for item in walk(items) if isinstance(item, Segment | Syllable))
+
+
+def mirror(items: Items) -> Items:
+    def one(item: Item) -> Item:
+        if isinstance(item, Set):
+            return replace(item, members=tuple(map(mirror, item.members)))
+        return replace(item, items=mirror(item.items)) if isinstance(item, Syllable | Optional) else item
+
+    return tuple(map(one, reversed(items)))
+
+
+Environment: TypeAlias = tuple[Items, ...]  # alternatives, each with its underline
+
+
+class Rule(NamedTuple):
+    """One of the rules that a line condenses."""
+
+    source: Items
+    result: Items
+    context: Environment
+    exception: Environment
+
+
+class Line:
+    """A rule or an alias: `text`, which starts at `column` of line `number`."""
+
+    def __init__(self, source: Source, number: int, text: str, column: int = 1) -> None:
+        self.source, self.number, self.text, self._column = source, number, text, column
+        self._syllables: set[int] = set()  # the references that stand for syllables
+
+    def error(self, message: str, at: int = 0) -> RuleError:
+        return self.source.error(message, self.number, self._column + at)
+
+    def parse(self, start: str, shape: str) -> Tree[Any]:
+        if len(self.text) > 10 * limits.PATTERN_ITEMS or self.text.count("(") > limits.NESTING:
+            raise self.error("this line is too long")
+        try:
+            tree = grammar("asca", "rule", "into", "from").parse(self.text, start=start)
+        except UnexpectedInput as error:
+            found = unexpected(error)
+            raise self.error(
+                f"{found}; {shape}", len(self.text) if found.endswith("end") else error.column - 1
+            ) from None
+        for _, atom, _, binds in (term.children for term in tree.find_data("term")):
+            if binds and (atom == "%" or (isinstance(atom, Tree) and atom.data == "structure")):
+                self._syllables.add(self._number(binds))
+        return tree
+
+    def rules(self) -> tuple[list[Rule], bool]:
+        """The rules that the line condenses, and whether they run from right to left."""
+        tree = self.parse(
+            "rule", "a rule is `input > output / context | exception`, and a comment starts with ;;"
+        )
+        source, arrow, result, context, exception = tree.children
+        lists: list[list[Any]] = [
+            self.rows(source),
+            self.rows(result),
+            *map(self._environments, (context, exception)),
+        ]
+        count = max(map(len, lists))
+        if any(len(each) not in (1, count) for each in lists):
+            raise self.error(f"each list of a condensed rule needs one item, or {count} like the longest")
+        return [
+            Rule(*(each[n % len(each)] for each in lists)) for n in range(count)
+        ], arrow.type == "BACKWARDS"
+
+    def _environments(self, tree: Tree[Any] | None) -> list[Environment]:
+        if tree is None:
+            return [()]
+        found = [
+            tuple(self.rows(node)) if node.data == "alternatives" else (self._row(node),)
+            for node in tree.children
+        ]
+        if (
+            len(found) == 2
+            and is_just(found[0][0], "_")
+            and not any(is_sign(item, "_") for item in walk(found[1][0]))
+        ):
+            focus, side = found[0][0], found[1][0]
+            return [(side + focus,), (focus + side[::-1],)]
+        return found
+
+    def rows(self, tree: Tree[Any]) -> list[Items]:
+        return [self._row(row) for row in tree.children]
+
+    def _row(self, tree: Tree[Any] | None) -> Items:
+        items: list[Item] = []
+        for node in tree.children if tree else ():
+            if isinstance(node, Token):
+                text = {"FOCUS": "_", "ELLIPSIS": ".."}.get(node.type, node.replace("∅", "*"))
+                items.append(Sign(node.start_pos or 0, text))
+            elif node.data == "term":
+                self._term(node, items)
+            else:
+                items.append(self._set(node) if node.data == "set" else self._optional(node))
+        if len(items) > limits.PATTERN_ITEMS // 4:
+            raise self.error(f"this has over {limits.PATTERN_ITEMS // 4} items in a row", items[0].at)
+        return tuple(items)
+
+    def _set(self, tree: Tree[Any]) -> Set:
+        rows, matrix = tree.children
+
+        def modified(item: Item) -> Item:
+            if not isinstance(item, Segment | Syllable):
+                raise self.error("a matrix after a set needs members that are segments or syllables", item.at)
+            return replace(item, matrix=item.matrix | self._matrix(matrix))
+
+        return Set(
+            tree.meta.start_pos,
+            tuple(tuple(map(modified, row)) if matrix else row for row in self.rows(rows)),
+        )
+
+    def _optional(self, tree: Tree[Any]) -> Item:
+        row, count = tree.children
+        at, items = tree.meta.start_pos, self._row(row)
+        if is_just(items, ".."):
+            return Sign(at, "(..)")
+        if count is None:
+            return Optional(at, items)
+        first, colon, second = count.children
+        least, most = (self._number(token or "0") for token in ((first, second) if colon else (None, first)))
+        if most and most < least:
+            raise self.error("the minimum comes first, as in (C,1:3)", at)
+        return Optional(at, items, least, most or None)
+
+    def _number(self, token: Any) -> int:
+        if len(token) > 9 or int(token) > limits.REPEAT_COUNT:
+            raise self.error(f"a count or reference cannot be over {limits.REPEAT_COUNT:,}", token.start_pos)
+        return int(token)
+
+    def _term(self, tree: Tree[Any], items: list[Item]) -> None:
+        negation, atom, modifier, number = tree.children
+        at, matrix, negated = tree.meta.start_pos, self._matrix(modifier), negation is not None
+        binds = number and self._number(number)
+        kind = atom.type if isinstance(atom, Token) else atom.data
+        if binds is not None and kind in ("PHONES", "NUMBER"):
+            raise self.error("only a group, a matrix or a syllable can take =", number.start_pos)
+        if kind == "PHONES":
+            self._phones(atom, negated, items)
+            last = items[-1]
+            assert isinstance(last, Segment)
+            items[-1] = replace(last, matrix=last.matrix | matrix)
+        elif kind == "NUMBER":
+            reference = self._number(atom)
+            make = Syllable if reference in self._syllables else Segment
+            items.append(make(at, matrix, reference=reference, negated=negated))
+        elif kind in ("SYLLABLE", "structure"):
+            if negated:
+                raise self.error("only a segment or a reference can be negated", at)
+            items.append(
+                Syllable(at, matrix, self._row(atom.children[0]) if kind == "structure" else (), binds=binds)
+            )
+        elif kind == "GROUP" and atom not in GROUPS:
+            raise self.error(f"{atom} is no group; those are {' '.join(GROUPS)}", at)
+        else:
+            base = Matrix(GROUPS[atom]) if kind == "GROUP" else self._matrix(atom)
+            items.append(Segment(at, base | matrix, binds=binds, negated=negated))
+
+    def _phones(self, token: Token, negated: bool, items: list[Item]) -> None:
+        at = token.start_pos or 0
+        try:
+            leading, bundles = ipa.split(token)
+        except WordError as error:
+            raise self.error(error.message, at) from None
+        if leading:
+            if negated or not items or not isinstance(last := items[-1], Segment) or last.reference is None:
+                raise self.error(f"◌{leading[0]} must follow a phone or a reference", at)
+            items[-1] = replace(last, diacritics=leading)
+        items += [Segment(at, phone=bundle, negated=negated and not n) for n, bundle in enumerate(bundles)]
+
+    def _matrix(self, tree: Tree[Any] | None) -> Matrix:
+        terms: dict[str, bool | Alpha] = {}
+        tone = None
+        for node in tree.children if tree else ():
+            sign, word = node.children if node.data == "feature" else node.children[::-1]
+            if (name := NAMES.get(typed := "".join(word.lower().split()))) is None:
+                alpha = f" ({sign.lstrip('-')} is read as an alpha)" * (sign.type == "ALPHA")
+                raise self.error(
+                    f"unknown feature {typed}{alpha}; {suggestion(typed, NAMES) or 'see the docs'}",
+                    word.start_pos,
+                )
+            if (name == "tone") != (node.data == "tone") or (
+                name == "tone" and len(sign.replace("0", "")) > 4
+            ):
+                raise self.error(
+                    "a tone is up to 4 digits, as in [tone: 35]; other features take + or -", word.start_pos
+                )
+            if name == "tone":
+                tone = sign.replace("0", "")
+            elif sign.type == "ALPHA":
+                terms[name] = Alpha(sign[-1], sign[0] == "-")
+            elif name in ("len", "anystress"):
+                raise self.error(f"{typed} takes only an alpha, as in [A{typed}]", word.start_pos)
+            else:
+                terms[name] = sign == "+"
+        for whole, parts in (("len", ("long", "overlong")), ("anystress", ("stress", "sec.stress"))):
+            if tree and whole in terms and terms.keys() & parts:
+                raise self.error(f"{whole} already covers {' and '.join(parts)}", tree.meta.start_pos)
+        return Matrix(terms, tone)
+
+
+def is_segmental(matrix: Matrix) -> bool:
+    return matrix.mentions(SEGMENTAL + LENGTH)
