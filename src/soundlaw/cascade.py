@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from soundlaw import ir, limits, notations
@@ -16,21 +16,18 @@ if TYPE_CHECKING:
     from soundlaw.interpreter.derivation import TraceStep
 
 Path = str | os.PathLike[str]
+Record = list[dict[str, Any]]  # for each file of a chain, all that it takes to read it again
 
 
 class Cascade:
     """Ordered sound changes. Get one from `soundlaw.read` or `soundlaw.parse`."""
 
-    def __init__(self, requests: Sequence[Request]) -> None:
-        self._requests = requests
-        self._program: ir.Program = chained([notations.lower(request) for request in requests])
-        self._interpreter = Interpreter(self._program)
+    def __init__(self, program: ir.Program, record: Record) -> None:
+        self._program, self._record = program, record
+        self._interpreter = Interpreter(program)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return replay, (self._record(),)
-
-    def _record(self) -> list[dict[str, Any]]:
-        return [request.record() for request in self._requests]
+        return replay, (self._record,)
 
     def interpret(self, word: str, seed: int = 0) -> str:
         """The word's result. Where there is chance, the seed and the word decide it. Raises WordError."""
@@ -52,11 +49,17 @@ class Cascade:
         from soundlaw.compiler.inventory import take_inventory
 
         build = Build(self._program, take_inventory(self._program, lexicon), max_states)
-        return Machine(build.compiled(self._record()), self, build)
+        return Machine(build.compiled(self._record), self, build)
 
 
-def replay(record: Iterable[Mapping[str, Any]]) -> Cascade:
-    return Cascade([Request.replay(request) for request in record])
+def lowered(*requests: Request) -> Cascade:
+    """The files as one cascade, in order."""
+    programs = [notations.lower(request) for request in requests]
+    return Cascade(chained(programs), [request.record() for request in requests])
+
+
+def replay(record: Record) -> Cascade:
+    return lowered(*map(Request.replay, record))
 
 
 def read(
@@ -68,7 +71,7 @@ def read(
     alias: Path | None = None,
 ) -> Cascade:
     """Read a rule file. With no `notation`, it is detected. Raises RuleError for a fault in the file."""
-    return Cascade([_request(os.fspath(path), notation, dialect, defines, classes, alias)])
+    return lowered(_request(os.fspath(path), notation, dialect, defines, classes, alias))
 
 
 def parse(
@@ -82,7 +85,7 @@ def parse(
     """The same as `read`, for the text of a rule file."""
     request = _request("<rules>", notation, dialect, defines, classes, alias)
     request.files[request.path] = tidy(text)
-    return Cascade([request])
+    return lowered(request)
 
 
 def _request(
@@ -95,5 +98,9 @@ def _request(
 ) -> Request:
     values = {name: str(value) for name, value in (defines or {}).items()}
     return Request(
-        path, notation, dialect, values, classes and os.fspath(classes), alias and os.fspath(alias)
+        path,
+        notation,
+        dialect,
+        values,
+        *(None if each is None else os.fspath(each) for each in (classes, alias)),
     )

@@ -16,11 +16,12 @@ class Spaces(enum.Enum):
     SYMBOLS = enum.auto()  # nothing special: the rules see it
     SQUEEZED = enum.auto()  # it parts words, whose results are joined by single spaces
     KEPT = enum.auto()  # it parts words, and is copied
+    MIXED = enum.auto()  # the links of a chain disagree, so a line that has any goes through them one by one
 
 
 def split(line: str, spaces: Spaces) -> tuple[list[str], list[str]]:
     """The words, and the gaps to write round their results: one more gap than words."""
-    if spaces is Spaces.SYMBOLS:
+    if spaces in (Spaces.SYMBOLS, Spaces.MIXED):
         return [line], ["", ""]
     if spaces is Spaces.KEPT:
         parts = re.split(r"(\S+)", line)

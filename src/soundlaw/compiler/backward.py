@@ -17,11 +17,35 @@ from soundlaw.compiler.bdd import TRUE, Formula
 from soundlaw.compiler.budget import Budget, CannotCompile
 from soundlaw.compiler.contexts import Past
 from soundlaw.compiler.forward import DONE, ENDLESS, Cursor, Emitted, Face, ForwardScan, Phase, Unfolded
+from soundlaw.runtime.labels import END
 
 _LONGEST = 16
 
-Attempt: TypeAlias = tuple[Formula, Cursor]  # the condition is on the rest of this attempt's own input
+
+class Attempt(NamedTuple):
+    """`condition` is on the rest of this attempt's own input.
+
+    An attempt that would write what it has read so far, whether it matches or not, puts off its guess: it
+    stays unstarted, and notes the text that it has `passed` on. Otherwise a rule such as `ab -> a`, when it
+    stays, would have to guess at the `a` how many times it is going to match.
+    """
+
+    cursor: Cursor
+    condition: Formula = TRUE
+    passed: Emitted = ()
+
+    @property
+    def is_unstarted(self) -> bool:
+        return self.cursor.phase is not Phase.DONE and self.cursor.match is None
+
+
 Pipeline: TypeAlias = tuple[Attempt, ...]
+
+
+class _Way(NamedTuple):
+    attempt: Attempt
+    emitted: Emitted = ()
+    matched: bool = False
 
 
 class Scanning(NamedTuple):
@@ -35,6 +59,7 @@ class BackwardScan:
         self, rule: ir.Rule, unfolded: Unfolded, alphabet: Sequence[ir.Symbol], budget: Budget
     ) -> None:
         self._rule, self._budget = rule, budget
+        self._stays = rule.scan is ir.Scan.BACKWARD_STAYING
         self._attempt = ForwardScan(rule, unfolded, alphabet, budget)
         self.formulas = self._attempt.formulas
         self._moves: dict[tuple[Scanning, ir.Symbol], list[tuple[Formula, Emitted, Scanning]]] = {}
@@ -42,15 +67,18 @@ class BackwardScan:
     def start(self) -> Scanning:
         return Scanning(0, (), not self._rule.final_gap)
 
+    def readable(self, state: object, symbols: list[ir.Symbol]) -> list[ir.Symbol]:
+        return symbols
+
     def moves(self, state: Scanning, symbol: ir.Symbol) -> list[tuple[Formula, Emitted, Scanning]]:
         if (state, symbol) not in self._moves:
             newest = Cursor(Phase.FIRST if state.first else Phase.SEEKING, state.past)
             past = self._attempt.pasts.after(state.past, symbol)
             moves = self._moves[state, symbol] = []
-            for pipeline, emitted in self._fed(((TRUE, newest), *state.pipeline), (symbol,), 0):
+            for pipeline, emitted in self._fed((Attempt(newest), *state.pipeline), (symbol,), 0):
                 if len(pipeline := self._shortened(pipeline)) > _LONGEST:
                     raise CannotCompile("can go back over its own output to any depth, which needs a stack")
-                if all(self.formulas.satisfiable(condition) for condition, _ in pipeline):
+                if all(self.formulas.satisfiable(each.condition) for each in pipeline):
                     moves.append((TRUE, emitted, Scanning(past, pipeline)))
         return self._moves[state, symbol]
 
@@ -62,44 +90,61 @@ class BackwardScan:
             return
         if retries > ENDLESS:
             return
-        (condition, cursor), downstream = pipeline[0], pipeline[1:]
-        # Each way for the first attempt: its state, its output, and the retry that a match calls for.
-        ways: list[tuple[Formula, Cursor, Emitted, Pipeline]] = [(condition, cursor, (), ())]
-        for symbol in text:
-            ways = [later for way in ways for later in self._read(symbol, *way)]
+        head, downstream = pipeline[0], pipeline[1:]
+        whole, ways = head.passed + text, [_Way(head._replace(passed=()))]
+        for symbol in whole:
+            ways = [later for way in ways for later in self._read(way, symbol)]
             self._budget.spend(len(ways))
-        for condition, cursor, emitted, retry in ways:
-            for rest, output in self._fed(retry + downstream, emitted, retries + len(retry)):
-                yield ((condition, cursor), *rest), output
+        may_retry = self._stays and head.is_unstarted
+        if (
+            may_retry
+            and any(way.attempt.cursor.match for way in ways)
+            and all(way.emitted == whole for way in ways)
+        ):
+            ways = [_Way(head._replace(passed=whole), whole)]
+        for attempt, emitted, matched in ways:
+            retry = (Attempt(Cursor(Phase.SEEKING, head.cursor.past), TRUE, head.passed),) * (
+                may_retry and matched
+            )
+            for rest, output in self._fed(
+                retry + downstream, emitted[len(head.passed) :], retries + len(retry)
+            ):
+                yield (attempt, *rest), output
 
-    def _read(
-        self, symbol: ir.Symbol | Face, condition: Formula, cursor: Cursor, emitted: Emitted, retry: Pipeline
-    ) -> Iterator[tuple[Formula, Cursor, Emitted, Pipeline]]:
+    def _read(self, way: _Way, symbol: ir.Symbol | Face) -> Iterator[_Way]:
         if isinstance(symbol, Face):
-            yield condition, cursor, (*emitted, symbol), retry
-            return
-        if not (condition := self.formulas.derivative(condition, symbol)):
-            return
-        stays = self._rule.scan is ir.Scan.BACKWARD_STAYING and _unstarted(cursor)
-        for move in self._attempt.moves(cursor, symbol):
-            if self.formulas.satisfiable(both := self.formulas.both(condition, move.condition)):
-                again = ((TRUE, Cursor(Phase.SEEKING, cursor.past)),) if stays and move.matched else retry
-                yield both, move.cursor, emitted + move.emitted, again
+            yield way._replace(emitted=(*way.emitted, symbol))
+        elif condition := self.formulas.derivative(way.attempt.condition, symbol):
+            for move in self._attempt.moves(way.attempt.cursor, symbol):
+                if self.formulas.satisfiable(both := self.formulas.both(condition, move.condition)):
+                    yield _Way(
+                        Attempt(move.cursor, both), way.emitted + move.emitted, way.matched or move.matched
+                    )
+
+    def _matches(self, attempt: Attempt) -> Formula:
+        passed = tuple(symbol for symbol in attempt.passed if isinstance(symbol, str))
+        return self.formulas.after(self._attempt.matches(attempt.cursor.past), passed)
+
+    def _guarantee(self, attempt: Attempt) -> Formula:
+        """What is known of the rest of an attempt's output. One that stays leaves nothing that it matches."""
+        if attempt.is_unstarted and not self.formulas.derivative(self._matches(attempt), END):
+            return self.formulas.negation(self._matches(attempt))
+        return TRUE
 
     def _shortened(self, pipeline: Pipeline) -> Pipeline:
         short: list[Attempt] = []
-        for condition, cursor in pipeline:
-            upstream, finished = short[-1] if short else (TRUE, None)
-            if finished == DONE and _unstarted(cursor):
-                possible = self.formulas.both(upstream, self._attempt.matches(cursor.past))
-                if not self.formulas.satisfiable(possible):
-                    cursor = DONE
-            if finished == DONE == cursor:
-                short[-1] = self.formulas.both(upstream, condition), DONE
-            elif condition != TRUE or not (cursor == DONE or (cursor == finished and _unstarted(cursor))):
-                short.append((condition, cursor))
+        known = TRUE
+        for attempt in pipeline:
+            if attempt.is_unstarted and not self.formulas.satisfiable(
+                self.formulas.both(known, self._matches(attempt))
+            ):
+                continue
+            if attempt.cursor != DONE:
+                short.append(attempt)
+                known = self._guarantee(attempt)
+                continue
+            known = self.formulas.both(known, attempt.condition)
+            if short and short[-1].cursor == DONE:
+                attempt = Attempt(DONE, self.formulas.both(short.pop().condition, attempt.condition))
+            short += [attempt] * (attempt.condition != TRUE)
         return tuple(short)
-
-
-def _unstarted(cursor: Cursor) -> bool:
-    return cursor.phase is not Phase.DONE and cursor.match is None

@@ -5,6 +5,8 @@ Equal Boolean functions are the same integer, which is what makes a set of condi
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 from soundlaw.compiler.budget import Budget
@@ -77,3 +79,32 @@ class Diagrams:
                 bits |= 1 << variable
                 stack += low, high
         return bits
+
+
+class Sieve:
+    """Finds which of many formulas hold, when few variables are true, without trying them all."""
+
+    def __init__(self, diagrams: Diagrams, formulas: Iterable[Formula]) -> None:
+        self._holds = diagrams.holds
+        self._by_default: list[Formula] = []
+        self._by_variable: dict[int, list[Formula]] = defaultdict(list)
+        self.support = 0
+        for formula in formulas:
+            self.support |= (support := diagrams.support(formula))
+            if diagrams.holds(formula, 0):
+                self._by_default.append(formula)
+            else:
+                for variable in members(support):
+                    self._by_variable[variable].append(formula)
+
+    def holding(self, true_variables: int) -> list[Formula]:
+        suspects = {
+            f for variable in members(true_variables & self.support) for f in self._by_variable[variable]
+        }
+        return [formula for formula in (*self._by_default, *suspects) if self._holds(formula, true_variables)]
+
+
+def members(bits: int) -> Iterator[int]:
+    while bits:
+        yield (top := bits.bit_length() - 1)
+        bits ^= 1 << top

@@ -15,7 +15,7 @@ class Budget:
 
     def __init__(self, states: int) -> None:
         self.states = states
-        self._work = 20_000 + 4 * states  # a unit is a few microseconds and a few hundred bytes
+        self._work = 20_000 + 2 * states  # a unit is a few microseconds and a few hundred bytes
 
     def spend(self, work: int = 1) -> None:
         self._work -= work

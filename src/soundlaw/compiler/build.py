@@ -105,7 +105,7 @@ class Build:
         return Compiled(
             source=source,
             letters="".join(sorted(self._inventory.letters)),
-            witnesses=self._inventory.witnesses,
+            witnesses=self._inventory.witnesses if self._program.open_reading else (),
             barred="".join(sorted(self._inventory.barred)),
             max_states=self._max_states,
             spaces=self._program.spaces.name,

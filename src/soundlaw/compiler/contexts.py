@@ -14,7 +14,7 @@ from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 from soundlaw import ir
-from soundlaw.compiler.bdd import FALSE, TRUE, Diagrams, Formula
+from soundlaw.compiler.bdd import FALSE, TRUE, Diagrams, Formula, Sieve, members
 from soundlaw.compiler.budget import Budget
 from soundlaw.compiler.graph import (
     ANY_GOAL,
@@ -98,7 +98,9 @@ class Formulas(Diagrams):
     def arms(self, fork: Fork, here: Past, mark: Past, rest: ir.Text = ()) -> Iterator[tuple[Formula, Node]]:
         """Each arm, with the condition that no earlier one matches, on what follows `rest`."""
         allowed = TRUE
-        for index, arm in enumerate(fork.arms):
+        for index, arm in enumerate(
+            self._pasts.recalled(fork, here, mark) if fork.recalls and self._pasts else fork.arms
+        ):
             yield allowed, arm
             if index < len(fork.trials):
                 beaten = self.after(self.accepts(fork.trials[index], ANY_GOAL, here, mark), rest)
@@ -159,6 +161,8 @@ class Pasts:
             for symbol, formula in needs.items():
                 self._updates[symbol][formula] |= 1 << number
             self._depends.append(_union(map(formulas.support, set(needs.values()))))
+        self._sieves = {symbol: Sieve(formulas, updates) for symbol, updates in self._updates.items()}
+        self._recalls: dict[Fork, tuple[Side, Sieve, dict[Formula, Node]]] = {}
         self._known: dict[tuple[Past, ir.Symbol], Past] = {}
         self._budget = budget
 
@@ -181,10 +185,18 @@ class Pasts:
         """The threads, and all that must be tracked to keep them up to date."""
         fresh = threads
         while fresh:
-            lowest = fresh & -fresh
-            more = self._depends[lowest.bit_length() - 1] & ~threads
-            threads, fresh = threads | more, fresh ^ lowest | more
+            fresh = _union(self._depends[number] for number in members(fresh)) & ~threads
+            threads |= fresh
         return threads
+
+    def recalled(self, fork: Fork, here: Past, mark: Past) -> list[Node]:
+        """The arms whose guards pass."""
+        if fork not in self._recalls:
+            guards = {arm: arm.action for arm in fork.arms if isinstance(arm.action, Guard)}
+            arms = {self._queries[guard]: arm for arm, guard in guards.items()}
+            self._recalls[fork] = guards[fork.arms[0]].side, Sieve(self._formulas, arms), arms
+        side, sieve, arms = self._recalls[fork]
+        return [arms[formula] for formula in sieve.holding(here if side is Side.BEHIND else mark)]
 
     def accepts(self, guard: Guard, past: Past) -> bool:
         return self._formulas.holds(self._queries[guard], past)
@@ -196,10 +208,11 @@ class Pasts:
         return here & self._of_here.get(node, 0), mark & self._of_mark.get(node, 0)
 
     def after(self, past: Past, symbol: ir.Symbol) -> Past:
-        if (found := self._known.get((past, symbol))) is None:
-            updates, holds = self._updates[symbol], self._formulas.holds
-            self._budget.spend(1 + len(updates) // 8)
-            found = self._known[past, symbol] = sum(bits for f, bits in updates.items() if holds(f, past))
+        if (sieve := self._sieves.get(symbol)) is None:
+            return 0
+        if (found := self._known.get(key := (past & sieve.support, symbol))) is None:
+            self._budget.spend()
+            found = self._known[key] = sum(map(self._updates[symbol].__getitem__, sieve.holding(past)))
         return found
 
 

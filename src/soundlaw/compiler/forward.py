@@ -29,6 +29,7 @@ from soundlaw.compiler.graph import (
     Write,
     Written,
 )
+from soundlaw.ir import facts
 from soundlaw.runtime.labels import END, OTHER
 
 ENDLESS = 48  # matches without a new symbol of input; a scan that makes more gets no path
@@ -105,8 +106,6 @@ class ForwardScan:
     ) -> None:
         self._rule, self._budget = rule, budget
         self._anchored = rule.scan in (ir.Scan.BACKWARD, ir.Scan.BACKWARD_STAYING)
-        # An insertion belongs with the next symbol; but later attempts of a pipeline must see it at once.
-        self._resting = (Read,) if self._anchored else (Read, Write)
         self._branches = unfolded.branches
         self.pasts = Pasts(unfolded.graph, budget)
         self.formulas = Formulas(budget, self.pasts, alphabet)
@@ -130,6 +129,13 @@ class ForwardScan:
             formula = self.formulas.either(self.formulas.accepts(trial, ANY_GOAL, past, past), TRUE, formula)
         return formula
 
+    def readable(self, cursor: Cursor, symbols: list[ir.Symbol]) -> list[ir.Symbol]:
+        """Leaves out some symbols that have no moves: with many guesses afoot, that is most of them."""
+        if cursor.match is None or not isinstance(action := cursor.match.thread[0].action, Read):
+            return symbols
+        arcs, goal = action.arcs, cursor.match.thread[1]
+        return [symbol for symbol in symbols if symbol in arcs and arcs[symbol].goals & goal]
+
     def moves(self, cursor: Cursor, symbol: ir.Symbol) -> list[Move]:
         if (moves := self._moves.get((cursor, symbol))) is None:
             moves = self._moves[cursor, symbol] = []
@@ -140,7 +146,7 @@ class ForwardScan:
                     continue
                 self._budget.spend()
                 match = run.cursor.match
-                if not run.unread and (match is None or isinstance(match.thread[0].action, self._resting)):
+                if not run.unread and (match is None or _awaits_input(match.thread[0])):
                     moves.append(Move(run.condition, run.emitted, run.cursor, bool(run.starts)))
                 else:
                     runs += self._seek(run) if match is None else self._follow(run, match)
@@ -240,6 +246,14 @@ class ForwardScan:
             return run._replace(cursor=DONE)
         cursor = Cursor(Phase.SEEKING, run.cursor.past, match.credit + match.branch.skip)
         return run._replace(cursor=cursor, unread=match.held + run.unread)
+
+
+def _awaits_input(node: Node) -> bool:
+    """A replacement waits for its target's first symbol; an insertion is written at once."""
+    action = node.action
+    return isinstance(action, Read) or (
+        isinstance(action, Write) and not facts.may_be_empty(action.rewrite.body)
+    )
 
 
 def _thrown(written: Written) -> Iterator[tuple[Emitted, ir.Text]]:

@@ -52,10 +52,12 @@ class Read:
 
 @dataclass(eq=False)
 class Fork:
-    """An arm is taken only if no earlier arm's `trial` matches. With no trials, any arm may be."""
+    """An arm is taken only if no earlier arm's `trial` matches. With no trials, any arm may be.
+    If `recalls`, the arms are guards that look behind, one for each thing that can be found there."""
 
     arms: list[Node]
     trials: list[Node] = field(default_factory=list)
+    recalls: bool = False
 
 
 @dataclass(eq=False)
@@ -307,7 +309,8 @@ class Graph:
             then = self._node(rest, {**variables, **dict(accept.result)})
             goals[then] = goals.get(then, 0) | accept.bit
         goals.pop(self._dead, None)
-        return Fork([self._made(Guard(query, goal, side, False, then)) for then, goal in goals.items()])
+        guards = [self._made(Guard(query, goal, side, False, then)) for then, goal in goals.items()]
+        return Fork(guards, recalls=turns and bool(guards))
 
     def _retried(self, look: ir.Look, rest: Continuation, variables: Variables) -> ir.Pattern:
         """A look with a proviso, in terms of plain looks: a binding wins if it meets the proviso, and no

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from string import ascii_lowercase
 
@@ -10,8 +10,7 @@ from soundlaw import ir
 from soundlaw.ir import facts
 from soundlaw.runtime.labels import OTHER, WHITE_SPACE, is_plain_letter
 
-_WINDOW = 4  # letters; enough to show a segment with its diacritics, or a tone
-_WITNESSES = 5_000
+_WITNESSES = 1_000  # words taken as they come; later ones, only if they show something new
 
 
 @dataclass(frozen=True)
@@ -35,24 +34,17 @@ def take_inventory(program: ir.Program, lexicon: Iterable[str] | None) -> Invent
         letters = set("".join(witnesses)) if witnesses else named | set(ascii_lowercase)
     else:
         words = list(lexicon)
-        letters, witnesses = set("".join(words)), _witnesses(words, thorough=program.sample is not None)
+        letters, witnesses = set("".join(words)), words[:_WITNESSES]
+        if program.sample is not None:
+            witnesses += _with_new_trigrams(words[_WITNESSES:])
     parting = frozenset() if program.spaces is ir.Spaces.SYMBOLS else WHITE_SPACE
     letters = set(filter(is_plain_letter, letters - parting)) | ({OTHER} if program.sample is None else set())
     return Inventory(frozenset(letters), frozenset(named | parting) - letters, tuple(witnesses))
 
 
-def _witnesses(words: list[str], *, thorough: bool) -> list[str]:
-    """The words that show a new stretch of letters. Stretches of ASCII letters alone hold no surprises."""
-    seen: set[str] = set()
-    found = []
-    for word in words if thorough else words[:_WITNESSES]:
-        shape = {
-            word[max(at - _WINDOW, 0) : at]
-            for at in range(1, len(word) + 1)
-            if not word[at - 1].isalpha() or word[at - 1] > "z"
-        }
-        shape.update(word)
-        if not shape <= seen or len(found) < 200:
-            seen |= shape
-            found.append(word)
-    return found
+def _with_new_trigrams(words: list[str]) -> Iterator[str]:
+    seen: set[tuple[str, str, str]] = set()
+    for word in words:
+        if not seen.issuperset(trigrams := list(zip(f" {word}", word, f"{word[1:]} ", strict=False))):
+            seen.update(trigrams)
+            yield word

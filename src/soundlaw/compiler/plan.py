@@ -71,7 +71,7 @@ class Plan:
         # The row starts and ends with a transducer, so that only the kernel meets written text.
         self.pieces.append(self._stage(_each({letter: (letter,) for letter in self._alphabet})))
         witnesses = _Witnesses(program, inventory.witnesses)
-        steps = program.all_steps
+        steps, narrowed = program.all_steps, set(program.open_reading)
         for self._index, step in enumerate(steps):
             progress(self._index, len(steps))
             alphabet = self._alphabet
@@ -84,7 +84,7 @@ class Plan:
                 self._alphabet = alphabet | witnesses.after(self._index) | facts.named_symbols([step])
                 self._alphabet = frozenset(filter(self.labels.provide, sorted(self._alphabet)))
                 self.pieces.append(Interpreted(self._index, refusal.origin, refusal.reason, self._alphabet))
-            if step in program.open_reading and (seen := witnesses.after(self._index)) < self._alphabet:
+            if step in narrowed and (seen := witnesses.after(self._index) & self._alphabet) < self._alphabet:
                 self._alphabet = seen
                 self.pieces.append(self._stage(_each({symbol: (symbol,) for symbol in seen})))
         spelt = {s: tuple(s) for s in self._alphabet if s == OTHER or all(map(is_plain_letter, s))}

@@ -107,9 +107,9 @@ def _explore(
     arcs = []
     for source, state in enumerate(states):  # the list grows meanwhile
         budget.check(len(states))
-        budget.spend(len(symbols) // 4)
+        budget.spend(len(symbols) // 16)
         for position, owed in state:
-            for symbol in symbols:
+            for symbol in symbols if position is _COPYING else scan.readable(position, symbols):
                 if not (remaining := formulas.derivative(owed, symbol)):
                     continue
                 moves: Any = (

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import reduce
+from typing import TypeVar
 
 from soundlaw import ir, limits, phrases
 from soundlaw.dice import Dice, basis, key
@@ -13,6 +15,7 @@ from soundlaw.interpreter.scanner import Distribution, Scanner
 from soundlaw.ir.program import Turn
 
 Watcher = Callable[[ir.Change | ir.Landmark, ir.Text, ir.Text], None]  # a step, and the word before and after
+Form = TypeVar("Form", str, ir.Text)
 
 
 class _Scanners(dict[ir.Rule, Scanner]):
@@ -26,8 +29,14 @@ class Interpreter:
         self.program = program
         self.steps = program.all_steps
         self._scanners = _Scanners()
+        self.links = [Interpreter(link) for link in program.links]
+
+    def _is_for_links(self, line: str) -> bool:
+        return self.program.spaces is ir.Spaces.MIXED and any(map(str.isspace, line))
 
     def interpret(self, line: str, seed: int = 0) -> str:
+        if self._is_for_links(line):
+            return reduce(lambda text, link: link.interpret(text, seed), self.links, line)
         words, gaps = phrases.split(line, self.program.spaces)
         with naming(line):
             results = [self.run(self.steps, *start(word, seed, place)) for place, word in enumerate(words)]
@@ -35,6 +44,8 @@ class Interpreter:
 
     def outcomes(self, line: str) -> dict[str, float]:
         """Every result with its probability. If only some draws fail the word, their share is missing."""
+        if self._is_for_links(line):
+            return reduce(lambda lines, link: _mixture(lines, link.outcomes), self.links, {line: 1.0})
         words, gaps = phrases.split(line, self.program.spaces)
         spread = []
         for word in words:
@@ -126,14 +137,14 @@ def _placed(error: WordError | RecursionError, change: ir.Change) -> WordError:
     return WordError(message, rule=str(change.origin) if change.origin.line else None)
 
 
-def _add(total: Distribution, forms: Distribution, share: float) -> None:
+def _add(total: dict[Form, float], forms: dict[Form, float], share: float) -> None:
     for form, p in forms.items():
         total[form] += share * p
     limits.check_outcomes(len(total))
 
 
-def _mixture(words: Distribution, outcomes: Callable[[ir.Text], Distribution]) -> Distribution:
-    total: Distribution = defaultdict(float)
+def _mixture(words: dict[Form, float], outcomes: Callable[[Form], dict[Form, float]]) -> dict[Form, float]:
+    total: dict[Form, float] = defaultdict(float)
     failure = None
     for word, p in words.items():
         try:

@@ -1,5 +1,37 @@
-from soundlaw.ir.program import Program
+"""Several programs as one, each reading what the one before it wrote."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from soundlaw.ir.outputs import Compute, Function
+from soundlaw.ir.patterns import Capture, Rewrite, Where
+from soundlaw.ir.program import Branch, Change, Origin, Program, Rule, Step
+from soundlaw.phrases import Spaces
+
+_LONG = Capture("symbol", Where("not a letter", lambda symbol: len(symbol) > 1))
+_LETTERS = Rewrite(_LONG, (Compute(Function("letters", lambda text: text[0], ("symbol",))),))
+_JOINT = Change(Origin("", 0, "spelling the word"), (Rule((Branch(_LETTERS),)),))
 
 
-def chained(programs: list[Program]) -> Program:
-    return programs[0]
+def chained(programs: Sequence[Program]) -> Program:
+    first, last = programs[0], programs[-1]
+    if first is last:
+        return first
+    steps: list[Step] = [*first.steps]
+    for before, program in zip(programs, programs[1:], strict=False):
+        steps += *before.spelling, _JOINT, *program.reading, *program.steps
+    samples = [program.sample for program in programs if program.sample is not None]
+    return Program(
+        tuple(steps),
+        first.reading,
+        last.spelling,
+        first.spaces if all(program.spaces is first.spaces for program in programs) else Spaces.MIXED,
+        frozenset().union(*(program.letters for program in programs)),
+        sum(samples, ()) if samples else None,
+        first.feeds,
+        max((program.dialects for program in programs), key=len),
+        tuple(assertion for program in programs for assertion in program.assertions),
+        tuple(warning for program in programs for warning in program.warnings),
+        tuple(programs),
+    )

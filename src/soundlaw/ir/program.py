@@ -150,6 +150,7 @@ class Program:
                only the symbols of a lexicon are then provided for, or, without one, those of these words
     feeds      word lists that the file names, for when the user gives none
     dialects   every dialect that the file declares
+    links      the programs that this one chains, if it is a chain
     """
 
     steps: tuple[Step, ...]
@@ -162,10 +163,13 @@ class Program:
     dialects: tuple[str, ...] = ()
     assertions: tuple[Assertion, ...] = ()
     warnings: tuple[RuleError, ...] = ()
+    links: tuple[Program, ...] = ()
 
     @property
     def open_reading(self) -> tuple[Change, ...]:
-        return () if self.sample is None else self.reading
+        return tuple(
+            step for link in self.links or [self] if link.sample is not None for step in link.reading
+        )
 
     @property
     def all_steps(self) -> tuple[Step, ...]:

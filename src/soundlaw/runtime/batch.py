@@ -80,7 +80,7 @@ class Batches:
 
     def _mended(self, lines: list[str], results: list[str], seed: int) -> Batch:
         failed = [index for index, result in enumerate(results) if _FAILED in result]
-        if self._spaces is not phrases.Spaces.SYMBOLS:
+        if self._spaces in (phrases.Spaces.SQUEEZED, phrases.Spaces.KEPT):
             split = [phrases.split(lines[index], self._spaces) for index in failed]
             words = [word for words, _ in split for word in words]
             places = [place for words, _ in split for place in range(len(words))]

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from soundlaw import ir
 from soundlaw.notations.asca.matching import Reader
 from soundlaw.notations.asca.matrices import Matrix
-from soundlaw.notations.asca.symbols import BOUNDARY, HEADER
-from soundlaw.notations.asca.syntax import Environment, Items, Syllable, is_sign
+from soundlaw.notations.asca.symbols import BOUNDARY, HEADER, IN_WORD
+from soundlaw.notations.asca.syntax import Environment, Items, Segment, Syllable, is_sign
 from soundlaw.notations.building import absent, if_possible
 
 
@@ -35,13 +35,13 @@ def sides(row: Items) -> Sides:
 class Place:
     """Where a target lies, as its environments see it.
 
-    look_left       makes a look, from the target's left edge, of a pattern that reads backwards
+    look_left       makes a look, from the target's left edge, of the pattern for an environment's left side
     to_right        what lies between here and the right context
     in_syllable     holds if the target lies in one syllable
     """
 
     reader: Reader
-    look_left: Callable[[ir.Pattern], ir.Pattern]
+    look_left: Callable[[ir.Pattern, Sides], ir.Pattern]
     to_right: ir.Pattern = ir.EMPTY
     in_syllable: ir.Pattern = ir.EMPTY
 
@@ -58,7 +58,7 @@ class Place:
             after = ir.sequence(ahead.sequence(inner[1]), forwards.at_boundary(), after)
         return ir.sequence(
             self.in_syllable if inner else ir.EMPTY,
-            ir.EMPTY if before is ir.EMPTY else self.look_left(before),
+            ir.EMPTY if before is ir.EMPTY else self.look_left(before, sides(row)),
             ir.EMPTY if after is ir.EMPTY else ir.ahead(ir.sequence(self.to_right, after)),
         )
 
@@ -74,10 +74,16 @@ class Place:
 
 def gap(reader: Reader) -> Place:
     """A target of no width, before any boundary that is here. The left side is read from beyond that."""
-    return Place(reader, lambda left: ir.ahead(ir.sequence(if_possible(BOUNDARY), ir.behind(left))))
+
+    def look_left(pattern: ir.Pattern, sides: Sides) -> ir.Pattern:
+        if not sides.inner and isinstance(sides.left[-1], Segment):  # no need to turn round, which is costly
+            return ir.sequence(ir.behind(IN_WORD), ir.behind(pattern))
+        return ir.ahead(ir.sequence(if_possible(BOUNDARY), ir.behind(pattern)))
+
+    return Place(reader, look_left)
 
 
 def gap_in_syllable(reader: Reader, *, takes_header: bool) -> Place:
     """The same, for an underline structure: the gap belongs to one syllable, the next if `takes_header`."""
     over = if_possible(HEADER) if takes_header else ir.EMPTY
-    return Place(reader, lambda left: ir.ahead(ir.sequence(over, ir.behind(left))), over)
+    return Place(reader, lambda left, _: ir.ahead(ir.sequence(over, ir.behind(left))), over)

@@ -15,7 +15,8 @@ _FURTHEST = 7  # features between a bundle and a base phone that may spell it
 
 RESPELLINGS = {
     **{letter: unicodedata.normalize("NFD", letter) for letter in "ãẽĩõũỹ"},
-    "ɚ": "ə˞", "ɝ": "ɜ˞",
+    "ɚ": "ə˞",
+    "ɝ": "ɜ˞",
     **dict(zip("ꭤǝℇℎℏ", "ɑəɛhħ", strict=True)),
 }
 _RAISED = dict(zip("'jwghHszlrmnPTGNvyXRe?ɦɲɳŋɴʋɥχʁəʔ", "ʼʲʷˠʰʱˢᶻˡʵᵐⁿᶮᶯᵑᶰᶹᶣᵡʶᵊˀʱᶮᶯᵑᶰᶹᶣᵡʶᵊˀ", strict=True))

@@ -215,11 +215,9 @@ class Reader:
         )
 
     def captured(self, item: Syllable, name: str, body: ir.Pattern) -> ir.Pattern:
-        """A structure of phones alone is short enough for a transducer to carry."""
-        phones = [
-            inner for inner in walk(item.items) if isinstance(inner, Segment) and inner.phone is not None
-        ]
-        usual = len(phones) + 2 if item.items and len(phones) == len(item.items) else None
+        """A short structure of single segments, two copies allowed for length, a transducer can carry."""
+        is_short = 0 < len(item.items) <= 3 and all(isinstance(inner, Segment) for inner in item.items)
+        usual = len(item.items) + 2 if is_short else None
         return ir.sequence(self.note_prosody(prosody_variable(name)), ir.Capture(name, body, usual))
 
     def _syllable_reference(self, item: Syllable, name: str) -> ir.Pattern:

@@ -63,7 +63,7 @@ def passes(aliases: list[Alias]) -> list[ir.Rule]:
             (ir.Branch(ir.sequence(insert(text(SPLIT)), all_of(ir.ANY), insert(text(CLOSE)))),), ir.Scan.ONCE
         ),
         _tones(),
-        repairs.absorbing_marks(),
+        *repairs.absorbing_marks(),
         repairs.dropping_empty_syllables(emptied="stay"),
     ]
 

@@ -21,15 +21,23 @@ from soundlaw.notations.building import all_of, compute, failure, if_possible, i
 
 
 @cache
-def absorbing_marks(*, mirrored: bool = False) -> ir.Rule:
-    """Each header takes in the marks of its syllable."""
+def absorbing_marks(*, mirrored: bool = False) -> tuple[ir.Rule, ir.Rule]:
+    """Each header takes in the marks of its syllable. They are first folded into one, which
+    then goes back to the header. A single pass would need a state for each pair of tones."""
     start = let("prosody", "prosody", lambda head: symbols.prosody_of(head[0]), "header")
     update = let("prosody", "marked", lambda old, mark: symbols.marked(old, mark[0]), "prosody", "mark")
-    marks = all_of(ir.sequence(all_of(SEGMENT), ir.Rewrite(ir.Capture("mark", MARK), ()), update), 1)
+    mark = ir.sequence(all_of(SEGMENT), ir.Rewrite(ir.Capture("mark", MARK), ()))
+    folded = insert(compute("mark", symbols.setting, "prosody"))
     head = ir.Rewrite(
-        ir.Capture("header", HEADER), compute("header", lambda p: (symbols.header(p),), "prosody")
+        HEADER, compute("header", lambda mark: (symbols.header(symbols.prosody_of(mark[0])),), "mark")
     )
-    return scan(ir.sequence(head, start, marks), mirrored=mirrored)
+    return (
+        scan(
+            ir.sequence(ir.Capture("header", HEADER), start, all_of(ir.sequence(mark, update), 1), folded),
+            mirrored=mirrored,
+        ),
+        scan(ir.sequence(head, mark), mirrored=mirrored),
+    )
 
 
 @cache

@@ -71,7 +71,7 @@ def _passes(rule: Rule, line: Line, mirrored: bool) -> list[ir.Rule]:
         )
     passes = [ir.Rule(tuple(map(ir.Branch, patterns)), final_gap=False, mirrored=mirrored)]
     if marks:
-        passes.append(repairs.absorbing_marks(mirrored=mirrored))
+        passes += repairs.absorbing_marks(mirrored=mirrored)
     if empties:
         spans_words = any(is_sign(item, "##") for row in (rule.source, *rule.context) for item in walk(row))
         passes.append(

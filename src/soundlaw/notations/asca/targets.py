@@ -50,7 +50,7 @@ class Slots:
         return self.reader.approach() if slot else ir.EMPTY
 
     def to_syllable(self, slot: int) -> ir.Pattern:
-        return self._reader(slot).enter() if slot else ir.sequence(HEADER, ir.Mark())
+        return self._reader(slot).enter() if slot else ir.sequence(Reader(loose=True).enter(), ir.Mark())
 
     def ellipsis(self, slot: int) -> ir.Pattern:
         return ir.sequence(
@@ -87,7 +87,7 @@ class Slots:
             return ir.sequence(ir.ahead(symbols.BOUNDARY), *allowed, ir.Commit(edits), close)
         place = Place(
             Reader(marks=self.reader.marks, loose=self.ends_loose),
-            lambda left: ir.behind(left, from_mark=True),
+            lambda left, _: ir.behind(left, from_mark=True),
             all_of(ir.Same(_TAIL)),
             test("not", lambda crossed: not crossed, _CROSSED),
         )

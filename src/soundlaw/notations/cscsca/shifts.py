@@ -34,6 +34,10 @@ def lower_rule(rule: Rule) -> tuple[ir.Rule, ...]:
     return pad, scan, ir.Rule((ir.Branch(ir.Rewrite(ir.among([PADDING]), ())),))
 
 
+def _staying(pattern: ir.Pattern) -> ir.Rule:
+    return ir.Rule((ir.Branch(pattern),), ir.Scan.BACKWARD_STAYING, final_gap=False)
+
+
 def _writes_boundary(rule: Rule) -> bool:
     return BOUNDARY in walk(rule.result)
 
@@ -64,6 +68,13 @@ class _Lowering:
 
     def backward(self, window: int) -> ir.Rule:
         least, most = self._span
+        if least and all(
+            low == high for low, high in (span((item,), virtual=True) for item in self._rule.source)
+        ):
+            target = self._rewrite(
+                self._source(1, behind=False, counted=False)
+            )  # either way, it matches alike
+            return _staying(ir.sequence(target, self._after(may_be_empty=False)))
         source = ir.behind(self._source(-1, behind=True, counted=True))
         targets = (
             ir.sequence(
@@ -75,8 +86,7 @@ class _Lowering:
             for length in range(least, int(most) + 1)
         )
         found = ir.ahead(ir.sequence(*[ir.ANY] * (window - 1), REAL, source))
-        pattern = ir.sequence(found, ir.choice(*targets), self._after(not least))
-        return ir.Rule((ir.Branch(pattern),), ir.Scan.BACKWARD_STAYING, final_gap=False)
+        return _staying(ir.sequence(found, ir.choice(*targets), self._after(not least)))
 
     def _rewrite(self, target: ir.Pattern) -> ir.Pattern:
         def written(output: ir.Text | str) -> ir.Text:

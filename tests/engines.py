@@ -1,0 +1,67 @@
+"""Each engine's own answer, with no fallback from one to another."""
+
+import math
+from collections import Counter
+
+import pynini
+
+import soundlaw
+from soundlaw.dice import basis
+from soundlaw.runtime import _kernel, loop
+from soundlaw.runtime.tables import FAIL_BYTE
+
+
+def interpreted(cascade, word, seed=0):
+    try:
+        return cascade.interpret(word, seed)
+    except soundlaw.WordError:
+        return None
+
+
+def interpreted_outcomes(cascade, word):
+    try:
+        return cascade.outcomes(word)
+    except soundlaw.WordError:
+        return {}
+
+
+def _through_tables(module, machine, words, seed):
+    (tables,) = machine._compiled.route
+    text = "".join(word + "\n" for word in words).encode()
+    lines = module.Kernel(*tables).run(text, module.keys(text, basis(seed))).split(b"\n")[:-1]
+    return [None if FAIL_BYTE in line else line.decode() for line in lines]
+
+
+def through_kernel(machine, words, seed=0):
+    return _through_tables(_kernel, machine, words, seed)
+
+
+def through_loop(machine, words, seed=0):
+    return _through_tables(loop, machine, words, seed)
+
+
+def through_openfst(transducers, word):
+    """Each form with its probability, summed over paths."""
+    lattice = pynini.accep(pynini.escape(word), token_type="utf8")
+    for transducer in transducers:
+        lattice = pynini.compose(lattice, transducer)
+    forms = Counter()
+    if lattice.num_states():
+        for _, form, weight in lattice.paths(input_token_type="utf8", output_token_type="utf8").items():
+            forms[form] += math.exp(-float(weight))
+    return dict(forms)
+
+
+def assert_all_give(cascade, expected):
+    """`expected` maps words to their results, or to None where the word must fail."""
+    words, results = list(expected), list(expected.values())
+    assert [interpreted(cascade, word) for word in words] == results
+    machine = cascade.compile(words)
+    assert machine.interpreted_rules == []
+    single = {word: result for word, result in expected.items() if word.split() == [word]}
+    assert through_kernel(machine, single) == through_loop(machine, single) == list(single.values())
+    for word, result in expected.items():
+        if word in single:
+            assert through_openfst(machine.transducers(), word) == ({} if result is None else {result: 1.0})
+        else:
+            assert machine.apply(word) == result
