@@ -67,9 +67,7 @@ def patterns(draw, depth=2, behind=False, loops=True):
         case "retry" if not behind:
             back, name = draw(st.booleans()), draw(names)
             body = ir.sequence(ir.Repeat(ir.ANY, greedy=False), ir.Capture(name, draw(sets)))
-            return ir.Look(
-                body, back, provided=ir.Look(ir.Same(name), draw(st.booleans()), draw(st.booleans()))
-            )
+            return ir.Look(body, back, provided=ir.Look(ir.Same(name), draw(st.booleans()), draw(st.booleans())))
     back = behind or draw(st.booleans())
     from_mark = back and not behind and draw(st.booleans())
     return ir.Look(inner(behind=back), back, draw(st.booleans()), from_mark)
@@ -113,9 +111,7 @@ def branches(draw, chance, rereads):
 
 @st.composite
 def rules(draw, chance=False):
-    scans = (
-        [ir.Scan.FORWARD] * 3 + [ir.Scan.ONCE, ir.Scan.BACKWARD] + [ir.Scan.BACKWARD_STAYING] * (not chance)
-    )
+    scans = [ir.Scan.FORWARD] * 3 + [ir.Scan.ONCE, ir.Scan.BACKWARD] + [ir.Scan.BACKWARD_STAYING] * (not chance)
     scan = draw(st.sampled_from(scans))
     return ir.Rule(
         tuple(draw(st.lists(branches(chance, rereads=not chance), min_size=1, max_size=2))),
@@ -135,9 +131,7 @@ def plain_rules(draw, chance=False):
     if chance and draw(st.booleans()):
         output = (ir.Draw(((0.25, output), (0.5, draw(texts)), (0.25, draw(texts)))),)
     target = ir.literal(draw(st.text(LETTERS, min_size=1, max_size=2)))
-    return ir.Rule(
-        (ir.Branch(ir.sequence(ir.behind(draw(sides)), ir.Rewrite(target, output), ir.ahead(draw(sides)))),)
-    )
+    return ir.Rule((ir.Branch(ir.sequence(ir.behind(draw(sides)), ir.Rewrite(target, output), ir.ahead(draw(sides)))),))
 
 
 def changes(rule_strategy):
@@ -151,9 +145,7 @@ def lotteries(draw, depth=1):
         step = st.one_of(step, step, lotteries(depth - 1))
     members = draw(st.lists(st.lists(step, max_size=2).map(tuple), min_size=1, max_size=2 + (not depth)))
     most = draw(st.sampled_from([None, 1, 2]))
-    return ir.Lottery(
-        ORIGIN, tuple(members), draw(st.sampled_from([1.0, 0.5, 0.2])), draw(st.booleans()), most
-    )
+    return ir.Lottery(ORIGIN, tuple(members), draw(st.sampled_from([1.0, 0.5, 0.2])), draw(st.booleans()), most)
 
 
 def programs(steps, most=3):

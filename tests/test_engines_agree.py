@@ -95,9 +95,7 @@ def test_draws_fit_the_outcomes(program, word):
 
 def test_the_printer_shows_every_kind_of_node():
     copy = ir.Rewrite(ir.Capture("x", ir.among("ab")), (ir.Draw(((0.5, (ir.Copy("x"),)), (0.5, ()))),))
-    pattern = ir.sequence(
-        ir.START, copy, ir.Commit(ir.Repeat(ir.Same("x"), 1, greedy=False)), ir.optional(ir.ANY)
-    )
+    pattern = ir.sequence(ir.START, copy, ir.Commit(ir.Repeat(ir.Same("x"), 1, greedy=False)), ir.optional(ir.ANY))
     rule = ir.Rule((ir.Branch(pattern, ir.Resume.START, 1),), mirrored=True)
     assert show_steps([ir.Change(ir.Origin("f", 3, "text"), (rule,))]).splitlines() == [
         "line 3: text",

@@ -7,12 +7,17 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from soundlaw import ir, limits, notations
+from soundlaw.errors import SoundlawError
 from soundlaw.interpreter import Interpreter
+from soundlaw.ir import facts
 from soundlaw.ir.chain import chained
+from soundlaw.ir.program import changes
+from soundlaw.lexicon.encoding import tidy
 from soundlaw.machine import Machine
-from soundlaw.source import Request, tidy
+from soundlaw.source import Request
 
 if TYPE_CHECKING:
+    from soundlaw.compiler.build import Progress
     from soundlaw.interpreter.derivation import TraceStep
 
 Path = str | os.PathLike[str]
@@ -29,6 +34,16 @@ class Cascade:
     def __reduce__(self) -> tuple[Any, ...]:
         return replay, (self._record,)
 
+    @property
+    def _has_chance(self) -> bool:
+        return facts.has_chance(self._program.steps)
+
+    @property
+    def _size(self) -> int:
+        """In nodes of the IR."""
+        rules = {rule for change in changes(self._program.steps) for rule in change.rules}
+        return sum(1 for rule in rules for _ in facts.nodes(rule))
+
     def interpret(self, word: str, seed: int = 0) -> str:
         """The word's result. Where there is chance, the seed and the word decide it. Raises WordError."""
         return self._interpreter.interpret(word, seed)
@@ -41,14 +56,22 @@ class Cascade:
         """The rules that change the word, in order, each with the form before and after it."""
         from soundlaw.interpreter.derivation import derive
 
-        return [step for step in derive(self._interpreter, word, seed).steps() if step.before != step.after]
+        derivation = derive(self._interpreter, word, seed)
+        if derivation.error:
+            raise derivation.error
+        return derivation.changes()
 
     def compile(self, lexicon: Iterable[str] | None = None, *, max_states: int = limits.STATES) -> Machine:
         """`lexicon` fixes the input inventory, and nothing else: words outside it are right too."""
+        if isinstance(lexicon, str | os.PathLike):
+            raise SoundlawError("the lexicon is a list of words, not one string or a path")
+        return self._compile(lexicon, max_states)
+
+    def _compile(self, lexicon: Iterable[str] | None, max_states: int, progress: Progress | None = None) -> Machine:
         from soundlaw.compiler.build import Build
         from soundlaw.compiler.inventory import take_inventory
 
-        build = Build(self._program, take_inventory(self._program, lexicon), max_states)
+        build = Build(self._program, take_inventory(self._program, lexicon), max_states, progress)
         return Machine(build.compiled(self._record), self, build)
 
 

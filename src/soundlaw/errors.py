@@ -10,9 +10,7 @@ class SoundlawError(Exception):
 class RuleError(SoundlawError):
     """A fault in a rule file. `line` and `column` count from 1; `text` is that line."""
 
-    def __init__(
-        self, message: str, path: str = "<rules>", line: int = 1, column: int = 1, text: str = ""
-    ) -> None:
+    def __init__(self, message: str, path: str = "<rules>", line: int = 1, column: int = 1, text: str = "") -> None:
         super().__init__(message, path, line, column, text)
         self.message, self.path, self.line, self.column, self.text = message, path, line, column, text
         self.others: tuple[RuleError, ...] = ()  # the later faults of the same file

@@ -11,7 +11,7 @@ from soundlaw.dice import Dice
 from soundlaw.errors import SoundlawError
 from soundlaw.runtime import artifact
 from soundlaw.runtime.artifact import Compiled, InterpretedRule
-from soundlaw.runtime.batch import Batches
+from soundlaw.runtime.batch import Batch, Batches, interpret_each
 from soundlaw.runtime.route import Route
 
 if TYPE_CHECKING:
@@ -25,12 +25,12 @@ if TYPE_CHECKING:
 class Machine:
     """Get one from `Cascade.compile` or `soundlaw.load`. It can be pickled, and shared between threads."""
 
-    def __init__(
-        self, compiled: Compiled, cascade: Cascade | None = None, build: Build | None = None
-    ) -> None:
+    def __init__(self, compiled: Compiled, cascade: Cascade | None = None, build: Build | None = None) -> None:
         self._compiled = compiled
         self._known_cascade, self._build = cascade, build
-        self._batches = Batches(Route(compiled, self._interpret_step), compiled.spaces, self._interpret)
+        self._why_not_whole: str | None = None
+        self._route = Route(compiled, self._interpret_step)
+        self._batches = Batches(self._route, compiled.spaces, self._interpret)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _from_bytes, (b"".join(artifact.serialised(self._compiled._replace(whole=None))),)
@@ -63,7 +63,7 @@ class Machine:
         each must match as a whole."""
         from soundlaw.compiler.queries.ancestors import ancestors
 
-        return ancestors([(self._lattices, word)], shape, limit).forms
+        return ancestors([(self._lattices, word)], shape, limit)[0]
 
     def transducers(self) -> list[pynini.Fst]:
         """The stages, in order. Composed, they are the cascade, less its `interpreted_rules`."""
@@ -83,7 +83,7 @@ class Machine:
 
     def _compose(self, progress: Progress | None = None) -> str | None:
         """Make the one transducer, or say why there can be none."""
-        if self._compiled.whole is None:
+        if self._compiled.whole is None and self._why_not_whole is None:
             from soundlaw.compiler.build import Build, NotOneTransducer
             from soundlaw.compiler.inventory import Inventory
 
@@ -93,8 +93,8 @@ class Machine:
             try:
                 self._compiled = was._replace(whole=build.whole(progress))
             except NotOneTransducer as error:
-                return str(error)
-        return None
+                self._why_not_whole = str(error)
+        return self._why_not_whole
 
     @property
     def _cascade(self) -> Cascade:
@@ -110,8 +110,8 @@ class Machine:
 
         return Lattices(self._compiled)
 
-    def _interpret(self, word: str, seed: int) -> str:
-        return self._cascade.interpret(word, seed)
+    def _interpret(self, lines: list[str], seed: int) -> Batch:
+        return interpret_each(lines, self._cascade.interpret, seed)
 
     def _interpret_step(self, index: int, word: tuple[str, ...], dice: Dice) -> tuple[str, ...]:
         interpreter = self._cascade._interpreter

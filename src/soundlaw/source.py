@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from soundlaw import limits
 from soundlaw.errors import RuleError, SoundlawError
 from soundlaw.ir import Origin
-from soundlaw.lexicon.encoding import decode
+from soundlaw.lexicon.encoding import read_text
 
 
 @dataclass(frozen=True)
@@ -36,21 +36,6 @@ class Source:
         return Origin(self.path, line, " ".join((self._line(line) if text is None else text).split()), title)
 
 
-def tidy(text: str) -> str:
-    return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def read_text(path: str, encoding: str | None = None) -> str:
-    try:
-        with open(path, "rb") as file:
-            data = file.read(limits.FILE_BYTES + 1)
-    except (OSError, ValueError) as error:
-        raise SoundlawError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
-    if len(data) > limits.FILE_BYTES:
-        raise SoundlawError(f"{path} is larger than {limits.FILE_BYTES:,} bytes, the limit for a rule file")
-    return tidy(decode(data, path, encoding))
-
-
 @dataclass
 class Request:
     """A rule file with its options: all that a lowering may depend on.
@@ -60,7 +45,8 @@ class Request:
 
     classes, alias, exceptions   companion files, by path
     ask                          given a name and a prompt, gets a value that `defines` lacks from the user
-    normalize                    applied to the text of every file that is read
+    normalize                    whether files are put into Unicode's composed form (NFC) as they are read
+    span                         keep only the steps from one index up to another
     """
 
     path: str
@@ -73,7 +59,8 @@ class Request:
     files: dict[str, str] = field(default_factory=dict)
     encoding: str | None = None
     ask: Callable[[str, str], str] | None = None
-    normalize: Callable[[str], str] | None = None
+    normalize: bool = False
+    span: Sequence[int] | None = None
     sealed: bool = False
 
     @property
@@ -86,7 +73,7 @@ class Request:
             if self.sealed:
                 raise SoundlawError(f"cannot read {path}: it is not among the embedded files")
             text = read_text(path, self.encoding)
-            self.files[path] = self.normalize(text) if self.normalize else text
+            self.files[path] = unicodedata.normalize("NFC", text) if self.normalize else text
         return Source(path, self.files[path])
 
     def find(self, name: str, beside: Source) -> Source:
@@ -104,7 +91,7 @@ class Request:
         return self.defines.get(name)
 
     def record(self) -> dict[str, Any]:
-        kept = ("path", "notation", "dialect", "defines", "classes", "alias", "exceptions", "files")
+        kept = ("path", "notation", "dialect", "defines", "classes", "alias", "exceptions", "span", "files")
         return {name: getattr(self, name) for name in kept}
 
     @classmethod

@@ -1,0 +1,51 @@
+"""The command line. Each command is a module, imported only when it runs, so that `apply` starts at once."""
+
+from __future__ import annotations
+
+import os
+import sys
+from importlib import import_module
+
+import click
+
+from soundlaw.cli.terminal import note
+from soundlaw.errors import SoundlawError
+from soundlaw.version import VERSION
+
+COMMANDS = ("apply", "compile", "info", "trace", "check", "score", "reverse", "diff", "draw", "bench")
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"{__name__}.{cmd_name}").command if cmd_name in COMMANDS else None
+
+    def invoke(self, ctx: click.Context) -> None:
+        try:
+            try:
+                super().invoke(ctx)
+            finally:
+                sys.stdout.flush()
+        except BrokenPipeError:  # as after `| head`
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except (SoundlawError, OSError, MemoryError) as error:
+            note(str(error) or "out of memory; try a smaller --max-states or --lexicon")
+            ctx.exit(2)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(VERSION, prog_name="soundlaw")
+def main() -> None:
+    """Apply, compile and question sound changes.
+
+    Rule files may be in the notation of Geoff's SCA, SCA++, ztš, cscsca or ASCA. To start:
+
+    \b
+        soundlaw apply RULES WORDS
+        soundlaw trace RULES WORD
+    """
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")

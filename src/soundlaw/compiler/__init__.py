@@ -12,7 +12,7 @@ The cascade:
     inventory       the symbols to compile for
     plan            steps to a row of transducers
     stages          that row composed into a few, or into one
-    bimachine       a stage as the kernel's tables
+    realtime, bimachine   a stage as the kernel's tables
     build           all of this, as an artifact
 Questions put to transducers are in `queries`.
 """

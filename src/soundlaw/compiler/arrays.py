@@ -51,13 +51,9 @@ class Arcs:
         heads = 3 * np.arange(states) + 4 * (np.cumsum(counts) - counts)
         words[heads], words[heads + 1] = self.final.astype("<f4").view("<i4"), counts
         places = 3 * (self.source[order].astype(np.int64) + 1) + 4 * np.arange(len(order))
-        for offset, column in enumerate(
-            (self.input, self.output, self.weight.astype("<f4").view("<i4"), self.target)
-        ):
+        for offset, column in enumerate((self.input, self.output, self.weight.astype("<f4").view("<i4"), self.target)):
             words[places + offset] = column[order]
-        header = _VECTOR_HEADER.pack(
-            _MAGIC, 6, b"vector", 8, b"standard", 2, 0, 3, self.start, states, len(order)
-        )
+        header = _VECTOR_HEADER.pack(_MAGIC, 6, b"vector", 8, b"standard", 2, 0, 3, self.start, states, len(order))
         return pynini.Fst.read_from_string(header + words.tobytes())
 
 

@@ -55,9 +55,7 @@ class Scanning(NamedTuple):
 
 
 class BackwardScan:
-    def __init__(
-        self, rule: ir.Rule, unfolded: Unfolded, alphabet: Sequence[ir.Symbol], budget: Budget
-    ) -> None:
+    def __init__(self, rule: ir.Rule, unfolded: Unfolded, alphabet: Sequence[ir.Symbol], budget: Budget) -> None:
         self._rule, self._budget = rule, budget
         self._stays = rule.scan is ir.Scan.BACKWARD_STAYING
         self._attempt = ForwardScan(rule, unfolded, alphabet, budget)
@@ -89,6 +87,7 @@ class BackwardScan:
             yield pipeline, text
             return
         if retries > ENDLESS:
+            self._budget.is_capped = True
             return
         head, downstream = pipeline[0], pipeline[1:]
         whole, ways = head.passed + text, [_Way(head._replace(passed=()))]
@@ -96,19 +95,11 @@ class BackwardScan:
             ways = [later for way in ways for later in self._read(way, symbol)]
             self._budget.spend(len(ways))
         may_retry = self._stays and head.is_unstarted
-        if (
-            may_retry
-            and any(way.attempt.cursor.match for way in ways)
-            and all(way.emitted == whole for way in ways)
-        ):
+        if may_retry and any(way.attempt.cursor.match for way in ways) and all(way.emitted == whole for way in ways):
             ways = [_Way(head._replace(passed=whole), whole)]
         for attempt, emitted, matched in ways:
-            retry = (Attempt(Cursor(Phase.SEEKING, head.cursor.past), TRUE, head.passed),) * (
-                may_retry and matched
-            )
-            for rest, output in self._fed(
-                retry + downstream, emitted[len(head.passed) :], retries + len(retry)
-            ):
+            retry = (Attempt(Cursor(Phase.SEEKING, head.cursor.past), TRUE, head.passed),) * (may_retry and matched)
+            for rest, output in self._fed(retry + downstream, emitted[len(head.passed) :], retries + len(retry)):
                 yield (attempt, *rest), output
 
     def _read(self, way: _Way, symbol: ir.Symbol | Face) -> Iterator[_Way]:
@@ -117,9 +108,7 @@ class BackwardScan:
         elif condition := self.formulas.derivative(way.attempt.condition, symbol):
             for move in self._attempt.moves(way.attempt.cursor, symbol):
                 if self.formulas.satisfiable(both := self.formulas.both(condition, move.condition)):
-                    yield _Way(
-                        Attempt(move.cursor, both), way.emitted + move.emitted, way.matched or move.matched
-                    )
+                    yield _Way(Attempt(move.cursor, both), way.emitted + move.emitted, way.matched or move.matched)
 
     def _matches(self, attempt: Attempt) -> Formula:
         passed = tuple(symbol for symbol in attempt.passed if isinstance(symbol, str))

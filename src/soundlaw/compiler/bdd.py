@@ -98,9 +98,7 @@ class Sieve:
                     self._by_variable[variable].append(formula)
 
     def holding(self, true_variables: int) -> list[Formula]:
-        suspects = {
-            f for variable in members(true_variables & self.support) for f in self._by_variable[variable]
-        }
+        suspects = {f for variable in members(true_variables & self.support) for f in self._by_variable[variable]}
         return [formula for formula in (*self._by_default, *suspects) if self._holds(formula, true_variables)]
 
 

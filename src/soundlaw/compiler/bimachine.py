@@ -11,14 +11,14 @@ from __future__ import annotations
 import struct
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pynini
 
-from soundlaw.compiler.arrays import Arcs, Array, distinct, ranges
-from soundlaw.compiler.budget import CannotCompile
+from soundlaw.compiler.arrays import Arcs, Array, distinct
+from soundlaw.compiler.budget import TablesTooBig
 from soundlaw.compiler.forward import Face
+from soundlaw.compiler.realtime import Tokens, real_time
 from soundlaw.dice import thresholds
 from soundlaw.runtime import tables
 from soundlaw.runtime.labels import END
@@ -28,66 +28,12 @@ _MOST = 0xFFFF  # states, classes and outputs are numbered in 16 bits
 _START, _FAILED = 0, 1  # rows of the forward table
 _PAD_CLASS, _END_CLASS, _FAIL_CLASS = range(3)
 
-Tokens = tuple[int, ...]  # labels to write, and, negated, the numbers of faces
-
-
-class TablesTooBig(CannotCompile):
-    def __init__(self) -> None:
-        super().__init__("needs tables that are too big for the kernel")
-
-
-@dataclass
-class _Steps:
-    """The transducer without ε input: each arc reads one label, and writes `outputs[output]`. State 0 starts."""
-
-    states: int
-    source: Array
-    input: Array
-    output: Array
-    target: Array
-    outputs: list[Tokens]
-
-
-def _without_epsilons(arcs: Arcs) -> _Steps:
-    if not len(arcs.final):
-        return _Steps(1, *[np.zeros(0, np.int64)] * 4, [()])
-    counts = np.bincount(arcs.source, minlength=len(arcs.final))
-    starts = np.cumsum(counts) - counts
-    tokens = np.where(arcs.weight != 0, -arcs.weight, arcs.output).astype(np.int64)
-    target = np.where(arcs.input == ord(END), arcs.start, arcs.target)
-    resting = np.append(arcs.start, np.setdiff1d(target[arcs.input != 0], [arcs.start]))
-    numbers = np.zeros(len(arcs.final), np.int64)
-    numbers[resting] = np.arange(len(resting))
-    outputs: dict[Tokens, int] = {(): 0}
-    found = []
-    source, at, written = np.arange(len(resting)), resting, np.zeros(len(resting), np.int64)
-    while len(at):
-        arc, path = ranges(starts[at], counts[at])
-        if len(arc) > 20_000_000:
-            raise TablesTooBig
-        pairs = written[path] << 32 | tokens[arc] + (1 << 31)
-        kinds, texts = distinct(pairs), list(outputs)
-        longer = [
-            texts[pair >> 32] + ((t,) if (t := pair % (1 << 32) - (1 << 31)) else ())
-            for pair in kinds.tolist()
-        ]
-        written = np.array([outputs.setdefault(text, len(outputs)) for text in longer])[
-            np.searchsorted(kinds, pairs)
-        ]
-        reads = arcs.input[arc] != 0
-        found.append(
-            (source[path][reads], arcs.input[arc][reads], written[reads], numbers[target[arc]][reads])
-        )
-        source, at, written = source[path][~reads], target[arc][~reads], written[~reads]
-    columns = [np.concatenate(column) for column in zip(*found, strict=True)]
-    return _Steps(len(resting), columns[0], columns[1], columns[2], columns[3], list(outputs))
-
 
 class Bimachine:
     """`symbols` are the labels that it reads, in the kernel's numbering from `tables.FIRST_SYMBOL` on."""
 
     def __init__(self, transducer: pynini.Fst, max_cells: int) -> None:
-        self._steps = steps = _without_epsilons(Arcs.of(transducer))
+        self._steps = steps = real_time(Arcs.of(transducer))
         self.symbols: list[int] = [label for label in distinct(steps.input).tolist() if label != ord(END)]
         self._classes = [
             np.zeros(0, np.int64),
@@ -176,9 +122,7 @@ class Bimachine:
         forward[:, _END_CLASS] = failed_at_end
         forward[_FAILED, _END_CLASS] = _START << 16 | writer.text((ord(END),))
 
-        texts = np.array(
-            [writer.text(tuple(token for token in tokens if token > 0)) for tokens in steps.outputs]
-        )
+        texts = np.array([writer.text(tuple(token for token in tokens if token > 0)) for tokens in steps.outputs])
         cells = self._rows[steps.target] << 16 | texts[steps.output]
         rows = self._rows[steps.source[self._arcs]]
         forward[rows, self._columns] = cells[self._arcs]
@@ -186,9 +130,7 @@ class Bimachine:
         thrown = [tuple(-token for token in tokens if token < 0) for tokens in steps.outputs]
         drawing = np.array(list(map(bool, thrown)))[steps.output[self._arcs]]
         draws: dict[tuple[int, int], list[tuple[Tokens, int]]] = defaultdict(list)
-        for row, column, arc in zip(
-            *(a[drawing].tolist() for a in (rows, self._columns, self._arcs)), strict=True
-        ):
+        for row, column, arc in zip(*(a[drawing].tolist() for a in (rows, self._columns, self._arcs)), strict=True):
             draws[row, column].append((thrown[steps.output[arc]], int(cells[arc])))
         for (row, column), ways in draws.items():
             failure = failed_at_end if column == _END_CLASS else failed

@@ -10,11 +10,17 @@ class TooBig(CannotCompile):
         super().__init__(f"is too big for the budget of {states:,} states")
 
 
+class TablesTooBig(CannotCompile):
+    def __init__(self) -> None:
+        super().__init__("needs tables that are too big for the kernel")
+
+
 class Budget:
     """Counts units of work, so that a limit on states also limits time and memory."""
 
     def __init__(self, states: int) -> None:
         self.states = states
+        self.is_capped = False  # set by a construction that leaves some words to the interpreter
         self._work = 20_000 + 2 * states  # a unit is a few microseconds and a few hundred bytes
 
     def spend(self, work: int = 1) -> None:

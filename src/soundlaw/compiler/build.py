@@ -9,11 +9,11 @@ from itertools import groupby
 
 from soundlaw import ir
 from soundlaw.compiler import fst
-from soundlaw.compiler.bimachine import FAILURE, Bimachine, TablesTooBig
-from soundlaw.compiler.budget import TooBig
+from soundlaw.compiler.bimachine import FAILURE, Bimachine
+from soundlaw.compiler.budget import TablesTooBig, TooBig
 from soundlaw.compiler.inventory import Inventory
 from soundlaw.compiler.plan import Interpreted, Plan
-from soundlaw.compiler.stages import Stage, in_one, in_stages
+from soundlaw.compiler.stages import Stage, in_one, in_stages, quietly
 from soundlaw.ir import facts
 from soundlaw.runtime import tables
 from soundlaw.runtime.artifact import Compiled, InterpretedRule, StageInfo, Transducer
@@ -29,23 +29,17 @@ class NotOneTransducer(Exception):
     """The message says why."""
 
 
-def _quietly(task: str, done: int, total: int) -> None:
-    pass
-
-
 class Build:
     """The stages and their tables are made at once; the one transducer, only when it is asked for."""
 
     def __init__(
         self, program: ir.Program, inventory: Inventory, max_states: int, progress: Progress | None = None
     ) -> None:
-        progress = progress or _quietly
+        progress = progress or quietly
         self._program, self._inventory, self._max_states = program, inventory, max_states
-        self._oversized: dict[int, str] = {}
+        self._oversized: set[int] = set()
         while True:
-            self._plan = Plan(
-                program, inventory, max_states, partial(progress, "compiling rules"), self._oversized
-            )
+            self._plan = Plan(program, inventory, max_states, partial(progress, "compiling rules"), self._oversized)
             known = len(self._oversized)
             self._stages: list[Stage] = []
             self._route = list(self._legs(partial(progress, "composing stages")))
@@ -67,28 +61,24 @@ class Build:
     def _bimachines(self, stage: Stage) -> Iterator[tuple[Stage, Bimachine]]:
         try:
             yield stage, Bimachine(stage.fst, _STAGE_CELLS if stage.parts else _RULE_CELLS)
-        except TablesTooBig as error:
+        except TablesTooBig:
             if not stage.parts:
-                self._oversized[stage.first] = str(error)
+                self._oversized.add(stage.first)
             for part in stage.parts:
                 yield from self._bimachines(part)
 
     def _tables(self, stages: list[tuple[Stage, Bimachine]], alphabet: Iterable[ir.Symbol]) -> tables.Tables:
         self._stages += [stage for stage, _ in stages]
-        numberings = [
-            {label: n for n, label in enumerate(each.symbols, tables.FIRST_SYMBOL)} for _, each in stages
-        ]
+        numberings = [{label: n for n, label in enumerate(each.symbols, tables.FIRST_SYMBOL)} for _, each in stages]
         spellings = [*(partial(_as_symbol, numbering) for numbering in numberings[1:]), _as_text]
         built = []
         for (stage, bimachine), spell in zip(stages, spellings, strict=False):
             try:
                 built.append(bimachine.tables(spell, self._plan.faces if stage.in_order else None))
-            except TablesTooBig as error:
-                self._oversized[stage.last] = str(error)
+            except TablesTooBig:
+                self._oversized.add(stage.last)
         entry = numberings[0] if numberings else {}
-        apart = {self._plan.labels.label(symbol) for symbol in alphabet} | set(
-            map(ord, self._inventory.barred)
-        )
+        apart = {self._plan.labels.label(symbol) for symbol in alphabet} | set(map(ord, self._inventory.barred))
         apart |= set(map(ord, self._inventory.letters))
         letters = {label: entry.get(label, tables.FAIL) for label in sorted(apart - {ord(OTHER)})}
         return tables.Tables(letters, entry.get(ord(OTHER), tables.FAIL), tuple(built))
@@ -97,9 +87,7 @@ class Build:
         steps, faces = self._program.all_steps, self._plan.faces
 
         def described(stage: Stage) -> StageInfo:
-            lines = [
-                step.origin.line for step in steps[stage.first : stage.last + 1] if step.origin.line
-            ] or [0]
+            lines = [step.origin.line for step in steps[stage.first : stage.last + 1] if step.origin.line] or [0]
             return StageInfo(self._published(stage.fst), lines[0], lines[-1], stage.in_order)
 
         return Compiled(
@@ -108,6 +96,9 @@ class Build:
             witnesses=self._inventory.witnesses if self._program.open_reading else (),
             barred="".join(sorted(self._inventory.barred)),
             max_states=self._max_states,
+            named="".join(sorted(facts.named_letters(self._program))),
+            dialects=list(self._program.dialects),
+            has_feeds=bool(self._program.feeds),
             spaces=self._program.spaces.name,
             chance=facts.has_chance(steps),
             probabilities=sorted({p for face in faces for p in face.probabilities}),
@@ -117,7 +108,7 @@ class Build:
         )
 
     def whole(self, progress: Progress | None = None) -> Transducer:
-        progress = progress or _quietly
+        progress = progress or quietly
         for leg in self._route:
             if isinstance(leg, InterpretedRule):
                 raise NotOneTransducer(f"the rule at line {leg.line} {leg.reason}")
@@ -126,7 +117,7 @@ class Build:
                 in_one(self._stages, self._max_states, partial(progress, "composing one transducer"))
             )
         except TooBig as error:
-            raise NotOneTransducer(f"one transducer {error} (--max-states)") from None
+            raise NotOneTransducer(f"the whole cascade {error} (--max-states)") from None
 
     def _published(self, transducer: fst.Fst) -> Transducer:
         public = fst.published(transducer, self._plan.faces)

@@ -39,9 +39,7 @@ Thread: TypeAlias = tuple[Node, int, Past, Past]  # where it is, its goals, and 
 class Formulas(Diagrams):
     """Formulas over the threads that read in one direction. Variable n says that `threads[n]` accepts."""
 
-    def __init__(
-        self, budget: Budget, pasts: Pasts | None = None, alphabet: Iterable[ir.Symbol] = ()
-    ) -> None:
+    def __init__(self, budget: Budget, pasts: Pasts | None = None, alphabet: Iterable[ir.Symbol] = ()) -> None:
         super().__init__(budget)
         self.threads: list[Thread] = []
         self._pasts, self._alphabet = pasts, list(alphabet)
@@ -82,9 +80,7 @@ class Formulas(Diagrams):
             case Fork():
                 formula = FALSE
                 for allowed, arm in self.arms(action, here, mark):
-                    formula = self.either(
-                        self.both(allowed, self.accepts(arm, goal, here, mark)), TRUE, formula
-                    )
+                    formula = self.either(self.both(allowed, self.accepts(arm, goal, here, mark)), TRUE, formula)
                 return formula
 
     def passes(self, guard: Guard, here: Past, mark: Past) -> Formula:
@@ -169,13 +165,8 @@ class Pasts:
         support = {node: formulas.support(self._queries[guard]) for node, guard in guards.items()}
         before = predecessors(graph.nodes, _consulted)
         marks = [node for node in graph.nodes if isinstance(node.action, SetMark)]
-        unmarked = {
-            node: [n for n in earlier if not isinstance(n.action, SetMark)]
-            for node, earlier in before.items()
-        }
-        self._of_mark = spread(
-            {n: support[n] for n in guards if guards[n].side is Side.BEHIND_MARK}, unmarked
-        )
+        unmarked = {node: [n for n in earlier if not isinstance(n.action, SetMark)] for node, earlier in before.items()}
+        self._of_mark = spread({n: support[n] for n in guards if guards[n].side is Side.BEHIND_MARK}, unmarked)
         direct = {n: support[n] for n in guards if guards[n].side is Side.BEHIND}
         direct |= {mark: _union(self._of_mark.get(n, 0) for n in mark.successors()) for mark in marks}
         closures = {bits: self._closure(bits) for bits in set(direct.values())}

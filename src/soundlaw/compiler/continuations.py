@@ -66,9 +66,7 @@ class Continuation:
         else:
             self.finish = rest.finish
             self.live = _live(frame, rest.live)
-            self.rewriting = rest.rewriting or (
-                isinstance(frame, Close) and isinstance(frame.node, ir.Rewrite)
-            )
+            self.rewriting = rest.rewriting or (isinstance(frame, Close) and isinstance(frame.node, ir.Rewrite))
             self.ranked = rest.ranked or frame == COMMITTED
 
     @property

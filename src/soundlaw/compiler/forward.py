@@ -101,9 +101,7 @@ class Unfolded(NamedTuple):
 class ForwardScan:
     """For a rule that scans backwards, this is one attempt, at the first gap: the pipeline is made of those."""
 
-    def __init__(
-        self, rule: ir.Rule, unfolded: Unfolded, alphabet: Iterable[ir.Symbol], budget: Budget
-    ) -> None:
+    def __init__(self, rule: ir.Rule, unfolded: Unfolded, alphabet: Iterable[ir.Symbol], budget: Budget) -> None:
         self._rule, self._budget = rule, budget
         self._anchored = rule.scan in (ir.Scan.BACKWARD, ir.Scan.BACKWARD_STAYING)
         self._branches = unfolded.branches
@@ -154,9 +152,8 @@ class ForwardScan:
 
     def _is_hopeless(self, run: _Run) -> bool:
         """Whether matches that follow each other without new input go on for ever, or cannot all be."""
-        repeats = run.starts[-1] in run.starts[:-1] and not any(
-            isinstance(each, Face) for each in run.emitted
-        )
+        repeats = run.starts[-1] in run.starts[:-1] and not any(isinstance(each, Face) for each in run.emitted)
+        self._budget.is_capped |= len(run.starts) > ENDLESS
         return repeats or len(run.starts) > ENDLESS or not self.formulas.satisfiable(run.condition)
 
     def _seek(self, run: _Run) -> Iterator[_Run]:
@@ -169,9 +166,7 @@ class ForwardScan:
             for branch, first, trial in self._branches:
                 if found := formulas.after(formulas.accepts(trial, ANY_GOAL, past, past), unread):
                     match = Match(branch, formulas.thread(first, self._sound, past, past))
-                    yield _Run(
-                        Cursor(Phase.SEEKING, past, 0, match), unread, condition, emitted, (*starts, run[:3])
-                    )
+                    yield _Run(Cursor(Phase.SEEKING, past, 0, match), unread, condition, emitted, (*starts, run[:3]))
                     condition = formulas.either(found, FALSE, condition)
         if symbol == END or phase is Phase.DONE or self._anchored:
             cursor = DONE
@@ -217,14 +212,10 @@ class ForwardScan:
                 possible &= action.arcs[coming[0]].goals if coming[0] in action.arcs else 0
             writes = self._writes.get(write.rewrite, {}).items() if possible else ()
             self._budget.spend(len(writes) // 16)
-            self._choices[node, goal, coming] = [
-                (w, goals & possible) for w, goals in writes if goals & possible
-            ]
+            self._choices[node, goal, coming] = [(w, goals & possible) for w, goals in writes if goals & possible]
         return self._choices[node, goal, coming]
 
-    def _moved(
-        self, run: _Run, match: Match, thread: Thread, condition: Formula = TRUE, text: ir.Text = ()
-    ) -> _Run:
+    def _moved(self, run: _Run, match: Match, thread: Thread, condition: Formula = TRUE, text: ir.Text = ()) -> _Run:
         held, credit = match.held + text, match.credit
         if match.branch.resume is ir.Resume.AFTER or self._rule.scan is not ir.Scan.FORWARD:
             settled, held, credit = held, (), 0
@@ -234,9 +225,7 @@ class ForwardScan:
         if self._rule.scan is ir.Scan.FORWARD:
             for symbol in settled:
                 past = self.pasts.after(past, symbol)
-        cursor = Cursor(
-            Phase.SEEKING, past, 0, Match(match.branch, self.formulas.thread(*thread), held, credit)
-        )
+        cursor = Cursor(Phase.SEEKING, past, 0, Match(match.branch, self.formulas.thread(*thread), held, credit))
         condition = self.formulas.both(condition, run.condition)
         return _Run(cursor, run.unread, condition, run.emitted + settled, run.starts)
 
@@ -251,9 +240,7 @@ class ForwardScan:
 def _awaits_input(node: Node) -> bool:
     """A replacement waits for its target's first symbol; an insertion is written at once."""
     action = node.action
-    return isinstance(action, Read) or (
-        isinstance(action, Write) and not facts.may_be_empty(action.rewrite.body)
-    )
+    return isinstance(action, Read) or (isinstance(action, Write) and not facts.may_be_empty(action.rewrite.body))
 
 
 def _thrown(written: Written) -> Iterator[tuple[Emitted, ir.Text]]:

@@ -110,12 +110,7 @@ def minimised(fst: pynini.Fst, max_states: int) -> pynini.Fst:
     mapper = pynini.EncodeMapper(encode_labels=True, encode_weights=True)
     silence = chain([0]).encode(mapper).arcs(0).value().ilabel
     fst.encode(mapper).relabel_pairs([(silence, 0)], [(silence, 0)]).rmepsilon()
-    if not fst.properties(pynini.I_DETERMINISTIC, True):
-        room = 2 * max(max_states, fst.num_states())
-        fst = pynini.determinize(fst, nstate=room)
-        if fst.num_states() >= room:
-            raise TooBig(max_states)
-    fst.minimize().decode(mapper)
+    fst = _determinised(fst, max_states).minimize().decode(mapper)
     if fst.num_states() > max_states:
         raise TooBig(max_states)
     return fst
@@ -123,10 +118,16 @@ def minimised(fst: pynini.Fst, max_states: int) -> pynini.Fst:
 
 def composed(first: pynini.Fst, second: pynini.Fst, max_states: int, slack: int = 1) -> pynini.Fst:
     """Minimised. Before that, it may have `slack` times as many states."""
-    room = slack * max_states
-    if first.num_states() * second.num_states() > min(room, 50_000) and not _fits(first, second, room):
+    return minimised(bounded_composition(first, second, slack * max_states), max_states)
+
+
+def _determinised(acceptor: pynini.Fst, max_states: int) -> pynini.Fst:
+    if acceptor.properties(pynini.I_DETERMINISTIC, True):
+        return acceptor
+    room = 2 * max(max_states, acceptor.num_states())
+    if (dfa := pynini.determinize(acceptor, nstate=room)).num_states() >= room:
         raise TooBig(max_states)
-    return minimised(pynini.compose(first, second.copy().arcsort("ilabel")), max_states)
+    return dfa
 
 
 def _fits(first: pynini.Fst, second: pynini.Fst, max_states: int) -> bool:
@@ -180,3 +181,23 @@ def published(fst: pynini.Fst, faces: Sequence[Face]) -> pynini.Fst:
     costs = np.array([0.0, *(cost(face.probabilities[face.number]) for face in faces)])
     columns = arcs.source, arcs.input, arcs.output, costs[arcs.weight.astype(np.int32)], arcs.target
     return Arcs(arcs.start, final, *(column[~ends] for column in columns)).fst().connect().arcsort("ilabel")
+
+
+def language(fst: pynini.Fst, side: str, max_states: int) -> pynini.Fst:
+    """The minimal unweighted DFA for a transducer's "input" or "output" side."""
+    acceptor = pynini.arcmap(pynini.project(fst, side), map_type="rmweight").rmepsilon()
+    return _determinised(acceptor, max_states).minimize().arcsort("ilabel")
+
+
+def bounded_composition(first: pynini.Fst, second: pynini.Fst, max_states: int) -> pynini.Fst:
+    """Trim, but not minimised."""
+    if first.num_states() * second.num_states() > min(max_states, 50_000) and not _fits(first, second, max_states):
+        raise TooBig(max_states)
+    return pynini.compose(
+        first, second if second.properties(pynini.I_LABEL_SORTED, True) else second.copy().arcsort("ilabel")
+    )
+
+
+def words_of(labels: Iterable[int]) -> pynini.Fst:
+    """The acceptor of every word of these labels, with its END."""
+    return anything(labels).concat(chain([_END])).rmepsilon()

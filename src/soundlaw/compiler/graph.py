@@ -139,9 +139,7 @@ class Graph:
         for node in self.nodes:  # the list grows meanwhile
             self._expand(node)
         before = predecessors(self.nodes, Node.successors)
-        goals = spread(
-            {node: node.action.bit for node in self.nodes if isinstance(node.action, Accept)}, before
-        )
+        goals = spread({node: node.action.bit for node in self.nodes if isinstance(node.action, Accept)}, before)
         for node in self.nodes:
             node.goals = goals.get(node, 0)
 
@@ -187,9 +185,7 @@ class Graph:
                 case Progress(round):
                     if round in variables:
                         return self._dead
-                case ir.Let() | ir.Test() | ir.Same() if any(
-                    variables.get(n) is _TOO_LONG for n in facts.uses(frame)
-                ):
+                case ir.Let() | ir.Test() | ir.Same() if any(variables.get(n) is _TOO_LONG for n in facts.uses(frame)):
                     raise CannotCompile(_UNBOUNDED)
                 case ir.Let(name, function):
                     variables[name] = function.call(*map(variables.get, function.arguments))
@@ -236,6 +232,7 @@ class Graph:
     def _accept(self, finish: Finish, variables: Variables) -> Node:
         result: Hashable = frozenset(variables.items())
         if finish.rewrites is not None:
+            self._budget.is_capped |= _TOO_LONG in variables.values()
             try:
                 result = tuple((r, _written(r.output, variables)) for r in finish.rewrites if r in variables)
             except WordError:
@@ -257,9 +254,7 @@ class Graph:
             case Round():
                 node.action = self._fork(_rounds(frame, rest, variables), rest)
             case ir.Rewrite(body):
-                node.action = Write(
-                    frame, self._node(rest.after(body, Close(frame)), {**variables, frame: True})
-                )
+                node.action = Write(frame, self._node(rest.after(body, Close(frame)), {**variables, frame: True}))
             case ir.Mark():
                 node.action = SetMark(self._node(rest, variables))
             case ir.Look(provided=None):
@@ -267,9 +262,7 @@ class Graph:
             case ir.Look():
                 node.action = Fork([self._node(rest.after(self._retried(frame, rest, variables)), variables)])
 
-    def _arcs(
-        self, symbols: ir.Among | ir.Where, rest: Continuation, variables: Variables
-    ) -> dict[str, Node]:
+    def _arcs(self, symbols: ir.Among | ir.Where, rest: Continuation, variables: Variables) -> dict[str, Node]:
         behind = rest.finish.behind
         if (symbols, behind) not in self._members:
             self._members[symbols, behind] = list(filter(symbols.test, self._alphabets[behind]))

@@ -6,7 +6,7 @@ with a ticket pass untouched, until the one that takes that ticket: in effect, a
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count
@@ -15,11 +15,11 @@ import pynini
 
 from soundlaw import ir, phrases
 from soundlaw.compiler import fst
-from soundlaw.compiler.budget import CannotCompile
+from soundlaw.compiler.budget import CannotCompile, TablesTooBig
 from soundlaw.compiler.forward import Emitted, Face
 from soundlaw.compiler.inventory import Inventory
 from soundlaw.compiler.rule import Sketch, sketch
-from soundlaw.compiler.stages import Stage
+from soundlaw.compiler.stages import Stage, quietly
 from soundlaw.errors import WordError
 from soundlaw.interpreter import Interpreter
 from soundlaw.interpreter.steps import start
@@ -48,18 +48,21 @@ class _Refused(Exception):
 
 
 class Plan:
-    """`pieces` in order; `labels` and `faces` say what their labels and weights stand for."""
+    """`pieces` in order; `labels` and `faces` say what their labels and weights stand for. The steps in `capped`
+    have no path for some words that do have results, such as those with a very long run to move."""
 
     def __init__(
         self,
         program: ir.Program,
         inventory: Inventory,
         max_states: int,
-        progress: Callable[[int, int], None],
-        oversized: Mapping[int, str],
+        progress: Callable[[int, int], None] = quietly,
+        oversized: Container[int] = (),
+        labels: Labels | None = None,
     ) -> None:
-        """`oversized` gives reasons to interpret certain steps, by index."""
-        self.labels = Labels()
+        """`oversized` are the indexes of steps that must be interpreted."""
+        self.labels = labels or Labels()
+        self.capped: list[ir.Origin] = []
         self.faces: list[Face] = []
         self.pieces: list[Stage | Interpreted] = []
         self._max_states = max_states
@@ -77,8 +80,8 @@ class Plan:
             alphabet = self._alphabet
             try:
                 if self._index in oversized:
-                    raise _Refused(step.origin, oversized[self._index])
-                self.pieces += self._steps([step])
+                    raise _Refused(step.origin, str(TablesTooBig()))
+                self.pieces += [replace(piece, is_rule=True) for piece in self._steps([step])]
             except _Refused as refusal:
                 self._tickets = {}
                 self._alphabet = alphabet | witnesses.after(self._index) | facts.named_symbols([step])
@@ -88,9 +91,7 @@ class Plan:
                 self._alphabet = seen
                 self.pieces.append(self._stage(_each({symbol: (symbol,) for symbol in seen})))
         spelt = {s: tuple(s) for s in self._alphabet if s == OTHER or all(map(is_plain_letter, s))}
-        if any(len(s) != 1 or s not in spelt for s in self._alphabet) or isinstance(
-            self.pieces[-1], Interpreted
-        ):
+        if any(len(s) != 1 or s not in spelt for s in self._alphabet) or isinstance(self.pieces[-1], Interpreted):
             self.pieces.append(self._stage(_each(spelt)))
 
     def _steps(self, steps: Iterable[ir.Step]) -> list[Stage]:
@@ -98,7 +99,7 @@ class Plan:
         for step in steps:
             try:
                 if isinstance(step, ir.Change):
-                    pieces += [self._gated(self._rule(rule)) for rule in step.rules]
+                    pieces += [self._gated(self._rule(rule, step.origin)) for rule in step.rules]
                 elif isinstance(step, ir.Lottery):
                     pieces += self._lottery(step)
             except CannotCompile as error:
@@ -111,9 +112,11 @@ class Plan:
         transducer = fst.from_sketch(sketch, self.labels, self.faces, mirrored=mirrored)
         return Stage(fst.minimised(transducer, self._max_states), self._index, self._index)
 
-    def _rule(self, rule: ir.Rule) -> Stage:
+    def _rule(self, rule: ir.Rule, origin: ir.Origin) -> Stage:
         if (known := self._known.get(key := (rule, self._alphabet))) is None:
-            stage = self._stage(sketch(rule, self._alphabet, self._max_states), mirrored=rule.mirrored)
+            drawn = sketch(rule, self._alphabet, self._max_states)
+            self.capped += [origin] * drawn.is_capped
+            stage = self._stage(drawn, mirrored=rule.mirrored)
             known = stage, frozenset(map(self.labels.symbol, fst.output_labels(stage.fst)))
             if facts.draws(rule):  # not kept: each use of the rule needs faces of its own
                 in_order = not rule.mirrored and rule.scan in (ir.Scan.FORWARD, ir.Scan.ONCE)

@@ -26,6 +26,7 @@ class Sketch:
     arcs: list[tuple[int, ir.Symbol, Emitted, int]] = field(default_factory=list)
     states: int = 1
     classes: dict[ir.Symbol, list[ir.Symbol]] = field(default_factory=dict)
+    is_capped: bool = False
 
 
 def sketch(rule: ir.Rule, alphabet: frozenset[ir.Symbol], max_states: int) -> Sketch:
@@ -48,9 +49,7 @@ def _unfold(rule: ir.Rule, alphabet: frozenset[ir.Symbol], budget: Budget) -> tu
     wider = alphabet
     while True:
         graph = Graph(wider if rereads else alphabet, wider, budget)
-        branches = [
-            (each, graph.first_match(each.pattern), graph.trial(each.pattern)) for each in rule.branches
-        ]
+        branches = [(each, graph.first_match(each.pattern), graph.trial(each.pattern)) for each in rule.branches]
         unfolded = Unfolded(graph, branches, graph.trial(rule.unless or ir.NEVER))
         graph.complete()
         results = [accept.result or () for _, first, _ in branches for accept in graph.results(first)]
@@ -112,17 +111,11 @@ def _explore(
             for symbol in symbols if position is _COPYING else scan.readable(position, symbols):
                 if not (remaining := formulas.derivative(owed, symbol)):
                     continue
-                moves: Any = (
-                    [(TRUE, (symbol,), position)] if position is _COPYING else scan.moves(position, symbol)
-                )
+                moves: Any = [(TRUE, (symbol,), position)] if position is _COPYING else scan.moves(position, symbol)
                 for move in moves:
                     if condition := formulas.both(move[0], remaining):
-                        target = (
-                            numbers.setdefault(later := (move[2], condition), len(states))
-                            if symbol != END
-                            else -1
-                        )
+                        target = numbers.setdefault(later := (move[2], condition), len(states)) if symbol != END else -1
                         if target == len(states):
                             states.append([later])
                         arcs.append((source, symbol, move[1], target))
-    return Sketch(arcs, len(states), classes)
+    return Sketch(arcs, len(states), classes, budget.is_capped)

@@ -14,6 +14,10 @@ from soundlaw.compiler.budget import TooBig
 STAGE_STATES = 2_000  # beyond this, a stage's tables outgrow the cache and it is no faster than two
 
 
+def quietly(*progress: object) -> None:
+    pass
+
+
 @dataclass(frozen=True, eq=False)
 class Stage:
     """The steps from `first` to `last` as one transducer.
@@ -29,9 +33,10 @@ class Stage:
     draws: bool = False
     in_order: bool = True
     parts: tuple[Stage, ...] = ()
+    is_rule: bool = False  # one of a step's own transducers, and not the plan's filter or speller
 
 
-def in_stages(row: list[Stage], max_states: int, progress: Callable[[int, int], None]) -> list[Stage]:
+def in_stages(row: list[Stage], max_states: int, progress: Callable[[int, int], None] = quietly) -> list[Stage]:
     limit = min(max_states, STAGE_STATES)
 
     def merge(left: Stage, right: Stage) -> Stage | None:
@@ -46,7 +51,7 @@ def in_stages(row: list[Stage], max_states: int, progress: Callable[[int, int], 
     return _merged(row, merge, progress)
 
 
-def in_one(row: list[Stage], max_states: int, progress: Callable[[int, int], None]) -> pynini.Fst:
+def in_one(row: list[Stage], max_states: int, progress: Callable[[int, int], None] = quietly) -> pynini.Fst:
     """Raises TooBig."""
 
     def merge(left: Stage, right: Stage) -> Stage:

@@ -182,9 +182,7 @@ def _once(then: Next) -> Next:
     return then if then is _accept else run
 
 
-def _repeat(
-    repeat: ir.Repeat, every: Callable[[ir.Text, int, Values, Edits], list[Match]], then: Next
-) -> Next:
+def _repeat(repeat: ir.Repeat, every: Callable[[ir.Text, int, Values, Edits], list[Match]], then: Next) -> Next:
     least, most, greedy = repeat.least, repeat.most, repeat.greedy
 
     def run(word: ir.Text, at: int, values: Values, edits: Edits, tried: Tried) -> Match | None:

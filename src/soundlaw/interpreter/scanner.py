@@ -16,6 +16,7 @@ from soundlaw.interpreter.shortcuts import first_symbols, needed_symbols
 from soundlaw.ir.outputs import evaluate
 
 Distribution = dict[ir.Text, float]
+ENDLESS = "the rule never stops"
 _DONE = -1  # a cursor
 
 
@@ -30,13 +31,15 @@ class Site(NamedTuple):
 
 
 class Scanner:
-    def __init__(self, rule: ir.Rule) -> None:
+    """Parts whose role is in `ignoring` are taken to hold, and `unless` counts as an exception."""
+
+    def __init__(self, rule: ir.Rule, ignoring: frozenset[ir.Role] = frozenset()) -> None:
         self._rule = rule
         self._way = -1 if rule.mirrored else 1
         self._backward = rule.scan in (ir.Scan.BACKWARD, ir.Scan.BACKWARD_STAYING)
-        self._branches = [(branch, Matcher(branch.pattern)) for branch in rule.branches]
-        self._unless = rule.unless and Matcher(rule.unless)
-        whole = ir.choice(*(branch.pattern for branch in rule.branches))
+        self._branches = [(branch, Matcher(branch.pattern, ignoring)) for branch in rule.branches]
+        self._unless = None if rule.unless is None or ignoring else Matcher(rule.unless)
+        whole = ir.EMPTY if ignoring else ir.choice(*(branch.pattern for branch in rule.branches))
         self._needed = needed_symbols(whole)[:3]
         self._first = Members(*sets) if (sets := first_symbols(whole)) is not None else None
 
@@ -51,14 +54,14 @@ class Scanner:
                 return word[:: self._way]
             texts = [_draw(output, site.variables, dice) for _, _, output in site.edits]
             word, cursor = self._rewrite(word, site, texts)
-        raise WordError("the rule never stops")
+        raise WordError(ENDLESS)
 
     def outcomes(self, word: ir.Text) -> Distribution:
         """Scans that reach the same word and cursor are merged. Those that fail are left out."""
         word = word[:: self._way]
         done: Distribution = defaultdict(float)
         scans = {(word, self._first_gap(word)): 1.0}
-        failure = WordError("the rule never stops")
+        failure = WordError(ENDLESS)
         for _ in range(limits.rewrites(len(word))):
             later: dict[tuple[ir.Text, int], float] = defaultdict(float)
             for (word, cursor), p in scans.items():

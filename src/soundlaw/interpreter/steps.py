@@ -14,7 +14,7 @@ from soundlaw.errors import WordError
 from soundlaw.interpreter.scanner import Distribution, Scanner
 from soundlaw.ir.program import Turn
 
-Watcher = Callable[[ir.Change | ir.Landmark, ir.Text, ir.Text], None]  # a step, and the word before and after
+Watcher = Callable[[ir.Change | ir.Landmark, ir.Text], None]  # a step, and the word after it
 Form = TypeVar("Form", str, ir.Text)
 
 
@@ -31,11 +31,11 @@ class Interpreter:
         self._scanners = _Scanners()
         self.links = [Interpreter(link) for link in program.links]
 
-    def _is_for_links(self, line: str) -> bool:
+    def goes_link_by_link(self, line: str) -> bool:
         return self.program.spaces is ir.Spaces.MIXED and any(map(str.isspace, line))
 
     def interpret(self, line: str, seed: int = 0) -> str:
-        if self._is_for_links(line):
+        if self.goes_link_by_link(line):
             return reduce(lambda text, link: link.interpret(text, seed), self.links, line)
         words, gaps = phrases.split(line, self.program.spaces)
         with naming(line):
@@ -44,7 +44,7 @@ class Interpreter:
 
     def outcomes(self, line: str) -> dict[str, float]:
         """Every result with its probability. If only some draws fail the word, their share is missing."""
-        if self._is_for_links(line):
+        if self.goes_link_by_link(line):
             return reduce(lambda lines, link: _mixture(lines, link.outcomes), self.links, {line: 1.0})
         words, gaps = phrases.split(line, self.program.spaces)
         spread = []
@@ -56,11 +56,8 @@ class Interpreter:
             spread.append(forms)
         return phrases.join_outcomes(spread, gaps)
 
-    def run(
-        self, steps: Iterable[ir.Step], word: ir.Text, dice: Dice, watch: Watcher | None = None
-    ) -> ir.Text:
+    def run(self, steps: Iterable[ir.Step], word: ir.Text, dice: Dice, watch: Watcher | None = None) -> ir.Text:
         for step in steps:
-            before = word
             if isinstance(step, ir.Change):
                 try:
                     for rule in step.rules:
@@ -74,7 +71,7 @@ class Interpreter:
                     word = self.run(member, word, dice, watch)
                 continue
             if watch:
-                watch(step, before, word)
+                watch(step, word)
         return word
 
     def spread(self, steps: Iterable[ir.Step], words: Distribution) -> Distribution:

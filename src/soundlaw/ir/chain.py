@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from soundlaw.ir.outputs import Compute, Function
 from soundlaw.ir.patterns import Capture, Rewrite, Where
@@ -19,7 +20,7 @@ def chained(programs: Sequence[Program]) -> Program:
     if first is last:
         return first
     steps: list[Step] = [*first.steps]
-    for before, program in zip(programs, programs[1:], strict=False):
+    for before, program in pairwise(programs):
         steps += *before.spelling, _JOINT, *program.reading, *program.steps
     samples = [program.sample for program in programs if program.sample is not None]
     return Program(

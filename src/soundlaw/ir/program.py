@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import enum
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -151,6 +151,7 @@ class Program:
     feeds      word lists that the file names, for when the user gives none
     dialects   every dialect that the file declares
     links      the programs that this one chains, if it is a chain
+    symbol_name   what to call one of its symbols in a drawing
     """
 
     steps: tuple[Step, ...]
@@ -164,12 +165,11 @@ class Program:
     assertions: tuple[Assertion, ...] = ()
     warnings: tuple[RuleError, ...] = ()
     links: tuple[Program, ...] = ()
+    symbol_name: Callable[[str], str] = str
 
     @property
     def open_reading(self) -> tuple[Change, ...]:
-        return tuple(
-            step for link in self.links or [self] if link.sample is not None for step in link.reading
-        )
+        return tuple(step for link in self.links or [self] if link.sample is not None for step in link.reading)
 
     @property
     def all_steps(self) -> tuple[Step, ...]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 
+from soundlaw import limits
 from soundlaw.errors import SoundlawError
 
 _MARKS = (
@@ -47,3 +48,18 @@ def decode(data: bytes, path: str, encoding: str | None = None) -> str:
         return data.decode(codec)
     except UnicodeError as error:
         raise undecodable(path, data.count(b"\n", 0, getattr(error, "start", 0)) + 1, error, codec) from None
+
+
+def tidy(text: str) -> str:
+    return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_text(path: str, encoding: str | None = None) -> str:
+    try:
+        with open(path, "rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise SoundlawError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
+    if len(data) > limits.FILE_BYTES:
+        raise SoundlawError(f"{path} is larger than {limits.FILE_BYTES:,} bytes, the limit for a rule file")
+    return tidy(decode(data, path, encoding))

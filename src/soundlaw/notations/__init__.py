@@ -8,6 +8,7 @@ lower(request: Request) -> ir.Program       or RuleError, with later faults of t
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 from importlib import import_module
 from typing import Protocol, cast
 
@@ -36,7 +37,8 @@ def lower(request: Request) -> ir.Program:
     """Lower a file, and note in the request which notation it was, if that was left open."""
     if request.notation is None:
         request.notation = _detect(request)
-    return _lower_as(request.notation, request)
+    program = _lower_as(request.notation, request)
+    return replace(program, steps=program.steps[slice(*request.span)]) if request.span else program
 
 
 def _lower_as(name: str, request: Request) -> ir.Program:

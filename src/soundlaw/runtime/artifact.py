@@ -53,6 +53,9 @@ class Compiled(NamedTuple):
     """
     source          the rule files and their options, from which the cascade can be read again
     letters, barred, witnesses, max_states   what it was compiled with
+    named           the letters that the rules name
+    dialects        all that the source declares
+    has_feeds       whether the source names word lists of its own
     probabilities   those of all faces, which the weights hold only to 24 bits
     private         the symbols that the private labels stand for
     route           what `apply` runs, in order
@@ -63,6 +66,9 @@ class Compiled(NamedTuple):
     barred: str
     witnesses: tuple[str, ...]
     max_states: int
+    named: str
+    dialects: list[str]
+    has_feeds: bool
     spaces: str
     chance: bool
     probabilities: list[float]
@@ -169,9 +175,7 @@ def _from_manifest(manifest: dict[str, Any], body: memoryview) -> Compiled:
     manifest["route"] = [
         InterpretedRule(*leg["interpreted"])
         if "interpreted" in leg
-        else Tables(
-            dict(leg["letters"]), leg["other"], tuple(stage_tables(*stage) for stage in leg["stages"])
-        )
+        else Tables(dict(leg["letters"]), leg["other"], tuple(stage_tables(*stage) for stage in leg["stages"]))
         for leg in manifest["route"]
     ]
     return Compiled(**manifest)

@@ -39,7 +39,7 @@ def interpret_each(lines: Iterable[str], interpret: Callable[[str, int], str], s
         except WordError as error:
             batch.results.append("")
             batch.failures[index] = error
-    return batch
+    return batch._replace(interpreted=len(batch.results) - len(batch.failures))
 
 
 def joined(lines: list[str]) -> bytes:
@@ -53,8 +53,10 @@ def parted(text: bytes) -> list[str]:
 
 
 class Batches:
-    def __init__(self, route: Route, spaces: str, interpret: Callable[[str, int], str]) -> None:
-        self._route, self._spaces, self._interpret = route, phrases.Spaces[spaces], interpret
+    """`rescue` gets the lines that have no path, and the seed."""
+
+    def __init__(self, route: Route, spaces: str, rescue: Callable[[list[str], int], Batch]) -> None:
+        self._route, self._spaces, self._rescue = route, phrases.Spaces[spaces], rescue
 
     def block(self, text: bytes, seed: int) -> Block:
         """For UTF-8 lines, each with its line feed."""
@@ -88,8 +90,8 @@ class Batches:
             for index, (words, gaps) in zip(failed, split, strict=True):
                 results[index] = phrases.join([next(found, _FAILED) for _ in words], gaps)
             failed = [index for index in failed if _FAILED in results[index]]
-        slow = interpret_each((lines[index] for index in failed), self._interpret, seed)
+        slow = self._rescue([lines[index] for index in failed], seed) if failed else Batch([], {})
         for index, result in zip(failed, slow.results, strict=True):
             results[index] = result
         failures = {failed[at]: error for at, error in slow.failures.items()}
-        return Batch(results, failures, len(failed) - len(failures))
+        return Batch(results, failures, slow.interpreted)

@@ -54,8 +54,4 @@ class Labels:
         return label
 
     def symbol(self, label: int) -> str:
-        return (
-            self.private[label - FIRST_PRIVATE]
-            if 0 <= label - FIRST_PRIVATE < len(self.private)
-            else chr(label)
-        )
+        return self.private[label - FIRST_PRIVATE] if 0 <= label - FIRST_PRIVATE < len(self.private) else chr(label)

@@ -38,9 +38,7 @@ class Kernel:
         if len(line) > limits.WORD_LENGTH:
             return tables.FAIL_BYTE + b"\n"
         word = line.decode()
-        symbols = [
-            self._letters.get(c, self._other if c < FIRST_PRIVATE else tables.FAIL) for c in map(ord, word)
-        ]
+        symbols = [self._letters.get(c, self._other if c < FIRST_PRIVATE else tables.FAIL) for c in map(ord, word)]
         text = array("H", [*symbols, tables.END]).tobytes()
         for stage in self._stages:
             if len(text := _sweeps(stage, text, dice)) > limits.GROWTH:
@@ -48,9 +46,7 @@ class Kernel:
         if tables.FAIL_BYTE in text:
             return tables.FAIL_BYTE + b"\n"
         others = [letter.encode() for letter in word if ord(letter) not in self._letters]
-        return b"".join(
-            part + other for part, other in zip(text.split(tables.OTHER_BYTE), [*others, b""], strict=True)
-        )
+        return b"".join(part + other for part, other in zip(text.split(tables.OTHER_BYTE), [*others, b""], strict=True))
 
 
 def _sweeps(stage: tables.StageTables, text: bytes, dice: Dice) -> bytes:

@@ -28,9 +28,7 @@ class Route:
         self._chance = compiled.chance
         self._interpret = interpret
         self._labels = Labels(compiled.private)
-        self._legs = [
-            leg if isinstance(leg, InterpretedRule) else kernel.Kernel(*leg) for leg in compiled.route
-        ]
+        self._legs = [leg if isinstance(leg, InterpretedRule) else kernel.Kernel(*leg) for leg in compiled.route]
 
     def run(self, lines: bytes, seed: int, places: Sequence[int] | None = None) -> bytes:
         """Each line is one word, and ends in a line feed. A result that holds FAIL_BYTE is no result.

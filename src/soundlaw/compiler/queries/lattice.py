@@ -18,9 +18,7 @@ class Lattices:
     def __init__(self, compiled: Compiled) -> None:
         self.compiled = compiled
         try:
-            self.stages = [
-                pynini.Fst.read_from_string(bytes(each.transducer.data)) for each in compiled.stages
-            ]
+            self.stages = [pynini.Fst.read_from_string(bytes(each.transducer.data)) for each in compiled.stages]
         except pynini.FstIOError:
             raise SoundlawError("the machine's transducers are damaged; compile the rules again") from None
         self.letters = frozenset(compiled.letters)
@@ -46,7 +44,9 @@ class Lattices:
     @cached_property
     def inverses(self) -> list[pynini.Fst]:
         """The stages inverted, last first, and unweighted."""
-        return [
-            pynini.arcmap(stage, map_type="rmweight").invert().arcsort("ilabel")
-            for stage in self.stages[::-1]
-        ]
+        return [pynini.arcmap(stage, map_type="rmweight").invert().arcsort("ilabel") for stage in self.stages[::-1]]
+
+    @cached_property
+    def written(self) -> frozenset[str]:
+        """The letters that a result can hold."""
+        return frozenset(map(chr, fst.output_labels(self.stages[-1])))

@@ -71,6 +71,12 @@ class Lattice:
                 heapq.heappush(heap, (_rank(self._bound(later)), depth - 1, prefix + chr(label), 0.0, later))
         raise SoundlawError("a word has too many outcomes to rank; ask for fewer (--top)")
 
+    def probability(self, string: str) -> float:
+        masses = {self._start: 1.0} if self.mass else {}
+        for letter in string:
+            masses = self._branches(masses)[1][ord(letter)]
+        return self._branches(masses)[0]
+
     def _branches(self, masses: Masses) -> tuple[float, dict[int, Masses]]:
         stop = 0.0
         branches: dict[int, Masses] = defaultdict(lambda: defaultdict(float))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -11,7 +12,8 @@ from lark import Tree
 
 from soundlaw.notations.asca.checks import check_output
 from soundlaw.notations.asca.syntax import Items, Line, Segment, is_just, is_segmental, is_sign
-from soundlaw.notations.parsing import Faults, suggestion
+from soundlaw.parsing import Faults, children, suggestion
+from soundlaw.runtime.labels import is_plain_letter
 from soundlaw.source import Source
 
 _NAMED = {
@@ -81,8 +83,8 @@ def parse_aliases(lines: Iterable[tuple[str, Line]]) -> Aliases:
     for section, line in lines:
         with faults.gathering():
             tree = line.parse(section, _SHAPES[section])
-            written, _, spoken = tree.children[:: 1 if section == "into" else -1]
-            texts, rows = [_text(node, line) for node in written.children], line.rows(spoken)
+            written, _, spoken = children(tree)[:: 1 if section == "into" else -1]
+            texts, rows = [_text(node, line) for node in children(written)], line.rows(spoken)
             count = max(len(texts), len(rows))
             if {len(texts), len(rows)} - {1, count}:
                 raise line.error("the two lists need the same length, or one of them a single item")
@@ -103,16 +105,16 @@ def _text(tree: Tree[Any], line: Line) -> tuple[str, bool]:
                     f"unknown character name {name}; {suggestion(key, _NAMED) or 'use its code point'}", at
                 )
             return _NAMED[key]
-        if code is not None and re.fullmatch(r"\s*[0-9A-Fa-f]{1,6}\s*", code):
-            if (point := int(code, 16)) <= 0x10FFFF and not 0xD800 <= point <= 0xDFFF and point != 10:
-                return chr(point)
+        point = int(code, 16) if re.fullmatch(r"\s*[0-9A-Fa-f]{1,6}\s*", code or "") else 0
+        if point <= sys.maxunicode and is_plain_letter(chr(point)):
+            return chr(point)
         if sign is None or sign not in "\\@$∅*>=+-,":
             raise line.error(f"{escape[0]} is no escape; write a code point as \\u{{00FE}}", at)
         return sign
 
     at = tree.meta.start_pos
-    letters = "".join(token for token in tree.children if token and token.type == "LETTERS")
-    return re.sub(r"\\u\{([^}]*)\}|@\{([^}]*)\}|\\(.)", unescape, letters), tree.children[0] == "+"
+    letters = "".join(token for token in children(tree) if token and token.type == "LETTERS")
+    return re.sub(r"\\u\{([^}]*)\}|@\{([^}]*)\}|\\(.)", unescape, letters), children(tree)[0] == "+"
 
 
 def _check(alias: Alias, line: Line, *, is_into: bool) -> None:
@@ -128,8 +130,6 @@ def _check(alias: Alias, line: Line, *, is_into: bool) -> None:
         if is_into and alias.adds and (not item.is_matrix or len(alias.items) > 1):
             raise line.error("+text changes a segment, so it takes one matrix", item.at)
         if is_into and not alias.adds and item.is_matrix and is_segmental(item.matrix):
-            raise line.error(
-                "a matrix alone can set only stress and tone; write +text to change a segment", item.at
-            )
+            raise line.error("a matrix alone can set only stress and tone; write +text to change a segment", item.at)
     if is_into:
         check_output(alias.items, line)

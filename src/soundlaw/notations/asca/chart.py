@@ -160,21 +160,14 @@ def _consonants(place: _Place) -> Iterator[tuple[str, str]]:
         voicings = (f"cons {place.features}", f"cons {place.features} voice")
         if kind == "prenasalised":
             bases = list(zip(letters, voicings, strict=True)) if letters else last
-            yield from (
-                (place.prefix + phone, f"{features} nasal") for phone, features in bases if phone != "·"
-            )
+            yield from ((place.prefix + phone, f"{features} nasal") for phone, features in bases if phone != "·")
             continue
         if kind.endswith("affricates"):
             release = "delrel -son" if kind.startswith("trilled") else "delrel -cont"
             pairs = zip(letters, source, strict=True)
-            found = last = [
-                (stop + TIE + phone, f"{features} {release}") for stop, (phone, features) in pairs
-            ]
+            found = last = [(stop + TIE + phone, f"{features} {release}") for stop, (phone, features) in pairs]
         else:
-            found = [
-                (phone, f"{voicing} {_MANNERS[kind]}")
-                for phone, voicing in zip(letters, voicings, strict=True)
-            ]
+            found = [(phone, f"{voicing} {_MANNERS[kind]}") for phone, voicing in zip(letters, voicings, strict=True)]
             last = source = [(phone.strip("()"), features) for phone, features in found]
         yield from ((phone, features) for phone, features in found if phone[0] not in "·(")
 
@@ -189,13 +182,10 @@ def _phones() -> Iterator[tuple[str, str]]:
                     yield phone, f"{_VOCOID} syll {backness} {height} {rounding}"
     yield from _OTHERS.items()
     for click, place_features in CLICKS.items():
-        yield from (
-            (rear + click, f"cons click back {more} {place_features}") for rear, more in _REAR.items()
-        )
+        yield from ((rear + click, f"cons click back {more} {place_features}") for rear, more in _REAR.items())
     for click, place_features in CLICKS.items():
         yield from (
-            (click + rear, f"cons click back delrel {more} {place_features}")
-            for rear, more in _RELEASES.items()
+            (click + rear, f"cons click back delrel {more} {place_features}") for rear, more in _RELEASES.items()
         )
 
 

@@ -88,12 +88,7 @@ def _check_settable(matrix: Matrix, at: int, line: Line) -> None:
     for name, value in matrix.terms.items():
         if name in NODES and isinstance(value, Alpha) and value.inverted:
             raise line.error(f"an inverted alpha says only that {name} differs, so it cannot be set", at)
-        if (
-            name in NODES
-            and name not in PLACES
-            and isinstance(value, bool)
-            and (name, value) != ("place", False)
-        ):
+        if name in NODES and name not in PLACES and isinstance(value, bool) and (name, value) != ("place", False):
             raise line.error(f"{'-+'[value]}{name} cannot be set; set its features, or use an alpha", at)
     signs = Matrix({name: value for name, value in matrix.terms.items() if isinstance(value, bool)})
     try:
@@ -107,17 +102,13 @@ def _check_environment(row: Items, line: Line) -> None:
     places = [*row, *(inner for item in row if isinstance(item, Syllable) for inner in item.items)]
     underlines = [item for item in walk(row) if is_sign(item, "_")]
     if len(underlines) != 1 or underlines[0] not in places:
-        raise line.error(
-            "an environment needs exactly one _, outside any set or optional", (underlines or row)[-1].at
-        )
+        raise line.error("an environment needs exactly one _, outside any set or optional", (underlines or row)[-1].at)
     for item in walk(row):
         if is_sign(item, "*", "&", "@"):
             raise line.error("this sign cannot stand in an environment", item.at)
     for item in row[1:-1]:
         if is_sign(item, "#"):
-            raise line.error(
-                "# can stand only at an end of the environment; ## is the space between words", item.at
-            )
+            raise line.error("# can stand only at an end of the environment; ## is the space between words", item.at)
 
 
 def _check_insertion(rule: Rule, line: Line) -> None:
@@ -126,9 +117,7 @@ def _check_insertion(rule: Rule, line: Line) -> None:
     if not rule.context and not rule.exception:
         raise line.error("an insertion needs a context or an exception", len(line.text))
     if len(rule.context) > 1:
-        raise line.error(
-            "an insertion cannot take a set of environments; list them with commas", rule.context[1][0].at
-        )
+        raise line.error("an insertion cannot take a set of environments; list them with commas", rule.context[1][0].at)
     check_insertable(rule.result, line)
 
 
@@ -145,9 +134,7 @@ def _check_variables(rule: Rule, line: Line) -> None:
 
     def bound_by(rows: Iterable[Items]) -> set[object]:
         found = [item for row in rows for item in walk(row) if isinstance(item, Segment | Syllable)]
-        return {item.binds for item in found} | {
-            a.letter for item in found for a in item.matrix.alphas().values()
-        }
+        return {item.binds for item in found} | {a.letter for item in found for a in item.matrix.alphas().values()}
 
     bound = bound_by([rule.source, *rule.context])
     parts = [(row, bound) for row in (rule.source, *rule.context, rule.result)]
@@ -156,9 +143,7 @@ def _check_variables(rule: Rule, line: Line) -> None:
             if not isinstance(item, Segment | Syllable):
                 continue
             if item.reference is not None and item.reference not in known:
-                raise line.error(
-                    f"nothing binds {item.reference}; write it as in C={item.reference}", item.at
-                )
+                raise line.error(f"nothing binds {item.reference}; write it as in C={item.reference}", item.at)
             for alpha in item.matrix.alphas().values():
                 if alpha.letter not in known:
                     raise line.error(f"nothing in the input or context binds {alpha.letter}", item.at)

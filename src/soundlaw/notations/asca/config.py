@@ -15,7 +15,7 @@ from soundlaw import ir, limits
 from soundlaw.errors import RuleError, SoundlawError
 from soundlaw.notations.asca.aliases import Aliases, read_aliases
 from soundlaw.notations.asca.files import Group, groups, program
-from soundlaw.notations.parsing import grammar, suggestion, unexpected
+from soundlaw.parsing import children, grammar, suggestion, unexpected
 from soundlaw.source import Request, Source
 
 
@@ -45,12 +45,12 @@ class _Config:
             raise self._source.error(message, max(error.line, 1), max(error.column, 1)) from None
         for entry in entries:
             if entry.data == "tag":
-                inputs, token = entry.children
+                inputs, token = children(entry)
                 if (name := token[:-1].strip()) in self._tags:
                     raise self._error(f"the tag {name} is already defined", token)
-                self._tags[name] = _Tag(inputs.children if inputs else [])
+                self._tags[name] = _Tag(children(inputs) if inputs else [])
             elif not self._tags:
-                raise self._error("start with a tag, as in `old: rules.rsca;`", entry.children[0])
+                raise self._error("start with a tag, as in `old: rules.rsca;`", children(entry)[0])
             else:
                 self._tags[list(self._tags)[-1]].files.append(entry)
         if not self._tags:
@@ -69,12 +69,8 @@ class _Config:
         routes = [(path, None)] if ">" in dialect else list(islice(self._routes(path), limits.REPEAT_COUNT))
         path = max((route for route, _ in routes), key=len)
         aliases = given or Aliases(self._aliases(path[0]).into, self._aliases(path[-1]).out)
-        selected = [
-            group for name in path for entry in self._tags[name].files for group in self._selected(entry)
-        ]
-        feeds = tuple(
-            ir.Feed(">" + ">".join(route), self._path(words, ".wsca")) for route, words in routes if words
-        )
+        selected = [group for name in path for entry in self._tags[name].files for group in self._selected(entry)]
+        feeds = tuple(ir.Feed(">" + ">".join(route), self._path(words, ".wsca")) for route, words in routes if words)
         return replace(program(self._source, selected, aliases), dialects=tuple(self._tags), feeds=feeds)
 
     def _routes(self, path: list[str]) -> Iterator[tuple[list[str], Token | None]]:
@@ -91,9 +87,7 @@ class _Config:
                 yield from self._routes([str(token), *path])
 
     def _path(self, name: str, ending: str) -> str:
-        return os.path.join(
-            os.path.dirname(self._source.path), name if os.path.splitext(name)[1] else name + ending
-        )
+        return os.path.join(os.path.dirname(self._source.path), name if os.path.splitext(name)[1] else name + ending)
 
     def _open(self, token: Token, ending: str) -> Source:
         try:
@@ -108,11 +102,11 @@ class _Config:
         return read_aliases(self._open(files[0], ".alias")) if files else Aliases()
 
     def _selected(self, entry: Tree[Any]) -> list[Group]:
-        name, selection = entry.children
+        name, selection = children(entry)
         found = groups(self._open(name, ".rsca"))
         if selection is None:
             return found
-        sign, *tokens = selection.children
+        sign, *tokens = children(selection)
         titles = [group.title.lower() for group in found]
         places = []
         for token in tokens:
@@ -121,9 +115,7 @@ class _Config:
                 raise self._error(f"{name} has no group {token}; {advice}", token)
             places.append(titles.index(title))
         if sign == "!":
-            return [
-                group for group, title in zip(found, titles, strict=True) if titles.index(title) not in places
-            ]
+            return [group for group, title in zip(found, titles, strict=True) if titles.index(title) not in places]
         if sign == "~":
             return [found[place] for place in places]
         if len(places) > 1:

@@ -52,9 +52,7 @@ class Place:
         before, after = backwards.sequence(left), forwards.sequence(right)
         if inner:
             behind, ahead = (replace(reader, within=True, loose=False) for reader in (backwards, forwards))
-            before = ir.sequence(
-                behind.prosody(inner[2]), behind.sequence(inner[0]), behind.at_boundary(), before
-            )
+            before = ir.sequence(behind.prosody(inner[2]), behind.sequence(inner[0]), behind.at_boundary(), before)
             after = ir.sequence(ahead.sequence(inner[1]), forwards.at_boundary(), after)
         return ir.sequence(
             self.in_syllable if inner else ir.EMPTY,

@@ -21,9 +21,7 @@ _GEOMETRY = {
 PLACES = ("lab", "cor", "dor", "phr")
 PARENT = {feature: node for node, features in _GEOMETRY.items() for feature in features.split()}
 BIT = {name: 1 << number for number, name in enumerate((*PARENT, *PLACES))}
-NODES = {
-    node: BIT.get(node, 0) | sum(BIT[name] for name in names.split()) for node, names in _GEOMETRY.items()
-}
+NODES = {node: BIT.get(node, 0) | sum(BIT[name] for name in names.split()) for node, names in _GEOMETRY.items()}
 NODES["place"] = sum(NODES[place] for place in PLACES)
 
 
@@ -71,6 +69,5 @@ def changed(bundle: Bundle, values: dict[str, bool]) -> Bundle:
 
 def has(bundle: Bundle, values: dict[str, bool]) -> bool:
     return all(
-        (found := value_of(bundle, name)) is not None and truth(found) == value
-        for name, value in values.items()
+        (found := value_of(bundle, name)) is not None and truth(found) == value for name, value in values.items()
     )

@@ -10,10 +10,9 @@ from typing import Any, NamedTuple
 from soundlaw import ir
 from soundlaw.notations.asca import ipa, reading, spelling
 from soundlaw.notations.asca.aliases import Aliases, parse_aliases, read_aliases
-from soundlaw.notations.asca.chart import DIACRITICS
 from soundlaw.notations.asca.rules import lower_line
 from soundlaw.notations.asca.syntax import Line, Segment, matrices, walk
-from soundlaw.notations.parsing import Faults
+from soundlaw.parsing import Faults
 from soundlaw.source import Request, Source
 
 # What a machine provides for when it is compiled with no lexicon, beside the file's own segments and tones.
@@ -67,31 +66,17 @@ def program(source: Source, groups: list[Group], aliases: Aliases) -> ir.Program
                 rules, mirrored = line.rules()
                 origin = line.source.origin(line.number, group.title, line.text)
                 steps.append(ir.Change(origin, lower_line(rules, line, mirrored=mirrored)))
-                items = [
-                    item
-                    for rule in rules
-                    for row in (*rule[:2], *rule.context, *rule.exception)
-                    for item in row
-                ]
-                sample += [
-                    ipa.spelling(i.phone)
-                    for i in walk(items)
-                    if isinstance(i, Segment) and i.phone is not None
-                ]
-                sample += [
-                    f"{mark}a{matrix.tone}" for matrix in matrices(items) if matrix.tone for mark in ".ˈˌ"
-                ]
+                items = [item for rule in rules for row in (*rule[:2], *rule.context, *rule.exception) for item in row]
+                sample += [ipa.spelling(i.phone) for i in walk(items) if isinstance(i, Segment) and i.phone is not None]
+                sample += [f"{mark}a{matrix.tone}" for matrix in matrices(items) if matrix.tone for mark in ".ˈˌ"]
     faults.check()
     sample += [letter + alias.text for alias in aliases.into for letter in ("", *"aeiou" * alias.adds)]
     return ir.Program(
         tuple(steps),
-        tuple(
-            ir.Change(source.origin(0, text="reading the word"), (rule,))
-            for rule in reading.passes(aliases.into)
-        ),
+        tuple(ir.Change(source.origin(0, text="reading the word"), (rule,)) for rule in reading.passes(aliases.into)),
         (ir.Change(source.origin(0, text="spelling the word"), tuple(spelling.passes(aliases.out))),),
-        letters=frozenset(DIACRITICS),
         sample=tuple(dict.fromkeys(sample)),
+        symbol_name=spelling.symbol_name,
     )
 
 

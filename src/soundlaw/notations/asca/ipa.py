@@ -59,11 +59,7 @@ def with_diacritic(bundle: Bundle, mark: str) -> Bundle:
 
 
 def unknown(letter: str) -> WordError:
-    advice = (
-        "; write it as a letter and a diacritic, or give an alias"
-        if unicodedata.decomposition(letter)
-        else ""
-    )
+    advice = "; write it as a letter and a diacritic, or give an alias" if unicodedata.decomposition(letter) else ""
     return WordError(f"{letter} (U+{ord(letter):04X}) is no phone or diacritic here{advice}")
 
 
@@ -98,9 +94,7 @@ def nearest(bundle: Bundle) -> str:
 @cache
 def spelling(bundle: Bundle) -> str:
     """The nearest base phone from which one pass through the diacritics arrives at the bundle."""
-    fitting = {
-        mark: sets for mark, (needs, sets) in DIACRITICS.items() if has(bundle, needs) and has(bundle, sets)
-    }
+    fitting = {mark: sets for mark, (needs, sets) in DIACRITICS.items() if has(bundle, needs) and has(bundle, sets)}
     for phone in _by_distance(bundle):
         if ((built := PHONES[phone]) ^ bundle).bit_count() > _FURTHEST:
             break

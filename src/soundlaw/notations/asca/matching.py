@@ -27,7 +27,7 @@ from soundlaw.notations.asca.symbols import (
     bundle_of,
     prosody_of,
 )
-from soundlaw.notations.asca.syntax import Item, Items, Optional, Segment, Set, Syllable, is_ellipsis, walk
+from soundlaw.notations.asca.syntax import Item, Items, Optional, Segment, Set, Syllable, is_ellipsis
 from soundlaw.notations.building import all_of, assign, if_possible, let, test
 
 LONGEST_RUN = 4  # that a transducer will carry from one place to another
@@ -153,9 +153,7 @@ class Reader:
             *_alphas(matrix, SEGMENTAL, name, lambda text: bundle_of(text[0])),
         ]
         if item.reference is not None:
-            steps.append(
-                test("like", lambda new, old: _is_like(item, new, old), name, variable(item.reference))
-            )
+            steps.append(test("like", lambda new, old: _is_like(item, new, old), name, variable(item.reference)))
         return steps
 
     def _length(self, item: Segment, name: str) -> ir.Pattern:
@@ -210,9 +208,7 @@ class Reader:
             return self._syllable_reference(item, variable(item.reference))
         if item.binds is None:
             return ir.sequence(self.prosody(item.matrix), self.body(item))
-        return ir.sequence(
-            self.prosody(item.matrix), self.captured(item, variable(item.binds), self.body(item))
-        )
+        return ir.sequence(self.prosody(item.matrix), self.captured(item, variable(item.binds), self.body(item)))
 
     def captured(self, item: Syllable, name: str, body: ir.Pattern) -> ir.Pattern:
         """A short structure of single segments, two copies allowed for length, a transducer can carry."""
@@ -226,18 +222,14 @@ class Reader:
             return segments[0] == segments[1] and (item.matrix.is_prosodic or prosody == old_prosody)
 
         whole = all_of(INSIDE, 1)
-        compared = test(
-            "same syllable", same, "syllable", prosody_variable("syllable"), name, prosody_variable(name)
-        )
+        compared = test("same syllable", same, "syllable", prosody_variable("syllable"), name, prosody_variable(name))
         match = ir.sequence(self.prosody(item.matrix), self.captured(item, "syllable", whole), compared)
         return ir.sequence(self.look(match, negated=True), whole) if item.negated else match
 
 
 def count_copies(copy: ir.Pattern, name: str) -> ir.Pattern:
     """After the first copy of a run: read up to two more, and bind the length so far."""
-    return ir.sequence(
-        assign(name, 1), if_possible(copy, assign(name, 2), if_possible(copy, assign(name, 3)))
-    )
+    return ir.sequence(assign(name, 1), if_possible(copy, assign(name, 2), if_possible(copy, assign(name, 3))))
 
 
 def _only(item: Segment) -> ir.Pattern | None:
@@ -252,9 +244,7 @@ def _settled(symbol: ir.Symbol) -> Prosody:
     return prosody._replace(stress=None) if prosody.stress == symbols.NOT_SECONDARY else prosody
 
 
-def _alphas(
-    matrix: Matrix, names: tuple[str, ...], source: str, subject: Callable[[Any], int]
-) -> list[ir.Pattern]:
+def _alphas(matrix: Matrix, names: tuple[str, ...], source: str, subject: Callable[[Any], int]) -> list[ir.Pattern]:
     return [
         let(
             alpha.variable,

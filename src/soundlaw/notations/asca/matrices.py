@@ -70,9 +70,7 @@ class Matrix:
 
     def __str__(self) -> str:
         signs = ("-+"[v] if isinstance(v, bool) else "-" * v.inverted + v.letter for v in self.terms.values())
-        return " ".join(
-            [*map(str.__add__, signs, self.terms), *[f"tone:{self.tone}"] * (self.tone is not None)]
-        )
+        return " ".join([*map(str.__add__, signs, self.terms), *[f"tone:{self.tone}"] * (self.tone is not None)])
 
     def mentions(self, names: tuple[str, ...]) -> bool:
         return any(name in self.terms for name in names)
@@ -82,15 +80,12 @@ class Matrix:
         return self.tone is not None or self.mentions(STRESS)
 
     def alphas(self, names: tuple[str, ...] = SEGMENTAL + LENGTH + STRESS) -> dict[str, Alpha]:
-        return {
-            name: value for name, value in self.terms.items() if name in names and isinstance(value, Alpha)
-        }
+        return {name: value for name, value in self.terms.items() if name in names and isinstance(value, Alpha)}
 
     def fits(self, names: tuple[str, ...], subject: int) -> bool:
         """Whether a bundle, a length or a stress has the signs given for `names`, and values for the alphas."""
         return all(
-            (found := value_of(subject, name)) is not None
-            and (isinstance(value, Alpha) or truth(found) == value)
+            (found := value_of(subject, name)) is not None and (isinstance(value, Alpha) or truth(found) == value)
             for name, value in self.terms.items()
             if name in names
         )
@@ -102,9 +97,7 @@ class Matrix:
             node = PARENT.get(name, name)
             above = [self.terms.get(node), self.terms.get("place") if node in PLACES else None]
             freed = any(value not in (None, True) for value in above)
-            implied = name in PLACES and any(
-                PARENT.get(term) == name and self.terms[term] for term in self.terms
-            )
+            implied = name in PLACES and any(PARENT.get(term) == name and self.terms[term] for term in self.terms)
             if not (freed or implied) and (value := features.value_of(bundle, name)) is not None:
                 own[name] = truth(value)
         return Matrix(own) | self
@@ -122,9 +115,7 @@ class Matrix:
 
     def set_features(self, bundle: Bundle, bound: Mapping[str, Any]) -> Bundle:
         for name, value in self._resolved(SEGMENTAL, bound).items():
-            if name in NODES and (
-                value.name != name if isinstance(value, Whole) else name not in PLACES and value
-            ):
+            if name in NODES and (value.name != name if isinstance(value, Whole) else name not in PLACES and value):
                 raise WordError(f"{name} can take only an alpha that holds a {name} node")
             bundle = features.with_value(bundle, name.removeprefix("bi"), value)
         return bundle
@@ -145,9 +136,7 @@ class Matrix:
         values = self._resolved(STRESS, bound)
         if (whole := values.get("anystress")) is not None:
             exact = isinstance(whole, Whole) and whole.name == "anystress"
-            return Prosody(
-                whole.bits if exact and isinstance(whole, Whole) else PRIMARY * truth(whole), self.tone
-            )
+            return Prosody(whole.bits if exact and isinstance(whole, Whole) else PRIMARY * truth(whole), self.tone)
         stress, secondary = (truth(values[name]) if name in values else None for name in STRESS[:2])
         if secondary and stress is False:
             raise WordError("a syllable cannot be [-stress, +sec.stress]")
@@ -178,9 +167,5 @@ def agreed(found: Value | None, alpha: Alpha, bound: Value | None) -> Value | No
         return None
     if bound is None:
         return not truth(found) if alpha.inverted else found
-    same = (
-        found == bound
-        if isinstance(found, Whole) and isinstance(bound, Whole)
-        else truth(found) == truth(bound)
-    )
+    same = found == bound if isinstance(found, Whole) and isinstance(bound, Whole) else truth(found) == truth(bound)
     return bound if same != alpha.inverted else None

@@ -76,12 +76,8 @@ class Metathesis:
 
     def pattern(self) -> ir.Pattern:
         items = self._items
-        if any(
-            is_sign(items[slot], "$") and self._is_syllable(other) for slot, other in self._partners.items()
-        ):
-            edits = ir.sequence(
-                *map(self._slot, range(len(items))), insert(failure("a syllable cannot swap with $"))
-            )
+        if any(is_sign(items[slot], "$") and self._is_syllable(other) for slot, other in self._partners.items()):
+            edits = ir.sequence(*map(self._slot, range(len(items))), insert(failure("a syllable cannot swap with $")))
         elif len(items) == 2 and self._is_boundary(0) != self._is_boundary(1) and self._partners:
             edits = self._moved_boundary()
         else:
@@ -95,14 +91,10 @@ class Metathesis:
         taken = ir.Capture("header", HEADER)
         if is_sign(self._items[boundary], "$"):
             moved = compute("header", lambda text: text or (SPLIT,), "header")
-            old = slots.boundary(
-                boundary, initial=ir.Rewrite(taken, text(SPLIT)), medial=ir.Rewrite(taken, ())
-            )
+            old = slots.boundary(boundary, initial=ir.Rewrite(taken, text(SPLIT)), medial=ir.Rewrite(taken, ()))
         else:
             whole = self._is_syllable(other)
-            moved = text(CLOSE) + (
-                () if whole else compute("header", lambda text: text or (SPLIT,), "header")
-            )
+            moved = text(CLOSE) + (() if whole else compute("header", lambda text: text or (SPLIT,), "header"))
             old = slots.space(boundary, lambda close: ir.Rewrite(close, ()))
             old = old if whole else ir.sequence(old, ir.Rewrite(taken, ()))
             slots.ends_loose = bool(boundary) and not whole
@@ -110,9 +102,7 @@ class Metathesis:
         if isinstance(item := self._items[other], Syllable):
             neighbour = ir.sequence(before, slots.to_syllable(other), self._reader.syllable(item), after)
         else:
-            options = (
-                ir.sequence(self._run(other, each), after, self._rest(other, each)) for each in members(item)
-            )
+            options = (ir.sequence(self._run(other, each), after, self._rest(other, each)) for each in members(item))
             neighbour = ir.sequence(before, ir.choice(*options))
         return ir.sequence(neighbour, old) if boundary else ir.sequence(old, neighbour)
 
@@ -130,18 +120,14 @@ class Metathesis:
             return slots.ellipsis(slot)
         if isinstance(item, Syllable):
             body = self._reader.syllable(item)
-            return ir.sequence(
-                slots.to_syllable(slot), body if arriving is None else self._syllable(slot, item, body)
-            )
+            return ir.sequence(slots.to_syllable(slot), body if arriving is None else self._syllable(slot, item, body))
         if self._is_boundary(slot):
             return self._boundary(slot, arriving or [])
         options = []
         for each in members(item):
             run = self._run(slot, each)
             if arriving is not None:
-                run = ir.sequence(
-                    ir.Rewrite(ir.Capture(name, run, LONGEST_RUN), ()), self._placed(slot, arriving)
-                )
+                run = ir.sequence(ir.Rewrite(ir.Capture(name, run, LONGEST_RUN), ()), self._placed(slot, arriving))
                 if not any(map(self._is_syllable, arriving)):
                     run = ir.Rewrite(
                         ir.Capture(name, self._run(slot, each), LONGEST_RUN), self._contents(slot, arriving)
@@ -174,9 +160,7 @@ class Metathesis:
             return ir.sequence(slots.space(slot, lambda close: close), HEADER, placed)
         split = insert(text(SPLIT))
         if leaves:
-            return slots.boundary(
-                slot, initial=HEADER, medial=ir.Rewrite(ir.Capture(f"moved {slot}", HEADER), ())
-            )
+            return slots.boundary(slot, initial=HEADER, medial=ir.Rewrite(ir.Capture(f"moved {slot}", HEADER), ()))
         if goes_before:
             bare = insert(self._contents(slot, arriving, resumes=False))
             initial, medial = ir.sequence(split, bare, HEADER), ir.sequence(bare, HEADER)
@@ -185,9 +169,7 @@ class Metathesis:
         return slots.boundary(slot, initial=beyond, medial=beyond, final=ir.sequence(split, placed))
 
     def _placed(self, slot: int, arriving: list[int]) -> ir.Pattern:
-        noted = (
-            self._reader.note_prosody(f"around {slot}") if any(map(self._is_syllable, arriving)) else ir.EMPTY
-        )
+        noted = self._reader.note_prosody(f"around {slot}") if any(map(self._is_syllable, arriving)) else ir.EMPTY
         return ir.sequence(noted, insert(self._contents(slot, arriving)))
 
     def _contents(self, slot: int, arriving: list[int], *, resumes: bool = True) -> ir.Output:

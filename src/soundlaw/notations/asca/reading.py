@@ -59,9 +59,7 @@ def passes(aliases: list[Alias]) -> list[ir.Rule]:
         *[scan(*modifiers)] * _SINGLE_PASSES,
         scan(length),
         ir.Rule(tuple(ir.Branch(pattern, ir.Resume.START) for pattern in (*modifiers, again))),
-        ir.Rule(
-            (ir.Branch(ir.sequence(insert(text(SPLIT)), all_of(ir.ANY), insert(text(CLOSE)))),), ir.Scan.ONCE
-        ),
+        ir.Rule((ir.Branch(ir.sequence(insert(text(SPLIT)), all_of(ir.ANY), insert(text(CLOSE)))),), ir.Scan.ONCE),
         _tones(),
         *repairs.absorbing_marks(),
         repairs.dropping_empty_syllables(emptied="stay"),
@@ -85,9 +83,7 @@ def _phones() -> ir.Pattern:
     """The longest base phone, or else a diacritic, however it is typed."""
     meanings = {mark: _DIACRITIC + mark for mark in DIACRITICS}
     meanings |= {phone: symbols.segment(bundle) for phone, bundle in ipa.bases().items()}
-    typed = {
-        tuple(way): (symbol,) for letters, symbol in meanings.items() for way in ipa.ways_to_type(letters)
-    }
+    typed = {tuple(way): (symbol,) for letters, symbol in meanings.items() for way in ipa.ways_to_type(letters)}
     return ir.Rewrite(ir.Capture("letters", ir.one_of(typed)), compute("phone", typed.__getitem__, "letters"))
 
 
@@ -95,9 +91,7 @@ def _tokens(aliases: list[Alias]) -> ir.Rule:
     def unknown(letters: ir.Text) -> ir.Text:
         raise ipa.unknown(letters[0])
 
-    sign = ir.Rewrite(
-        ir.Capture("sign", ir.among(_SIGNS)), compute("sign", lambda sign: _SIGNS[sign[0]], "sign")
-    )
+    sign = ir.Rewrite(ir.Capture("sign", ir.among(_SIGNS)), compute("sign", lambda sign: _SIGNS[sign[0]], "sign"))
     respelling = str.maketrans(ipa.RESPELLINGS)
     aliased = [
         ir.Rewrite(ir.literal(alias.text.translate(respelling)), text(*_meaning(alias, number)))
@@ -119,9 +113,7 @@ def _meaning(alias: Alias, number: int) -> ir.Text:
             output += writing.prosody_mark(item.matrix)
         elif not is_sign(item, "*"):
             output += writing.standing_alone(item)
-    return tuple(
-        symbol for piece in output if not isinstance(piece, ir.Draw) for symbol in evaluate(piece, {})
-    )
+    return tuple(symbol for piece in output if not isinstance(piece, ir.Draw) for symbol in evaluate(piece, {}))
 
 
 def _modifiers(aliases: list[Alias]) -> list[ir.Pattern]:
@@ -141,9 +133,7 @@ def _modifiers(aliases: list[Alias]) -> list[ir.Pattern]:
         return (symbols.segment(matrix.set_features(bundle, {})),) * matrix.set_length(len(run), {})
 
     def modifying(run: ir.Pattern, modifiers: ir.Pattern) -> ir.Pattern:
-        changed = ir.Rewrite(
-            ir.Capture("run", run, LONGEST_RUN), compute("modify", modified, "run", "modifier")
-        )
+        changed = ir.Rewrite(ir.Capture("run", run, LONGEST_RUN), compute("modify", modified, "run", "modifier"))
         return ir.sequence(changed, all_of(MARK), ir.Rewrite(ir.Capture("modifier", modifiers), ()))
 
     whole_run = ir.sequence(ir.Capture("segment", SEGMENT), all_of(ir.Same("segment")))
@@ -170,7 +160,5 @@ def _tones() -> ir.Rule:
     return scan(
         ir.Rewrite(digits, compute("tone", mark, "tone")),
         ir.Rewrite(stray, failure("a diacritic or length mark has no segment before it")),
-        ir.Rewrite(
-            ir.sequence(ir.among(_STRESSES), END_OF_WORD), failure("a stress mark has no syllable after it")
-        ),
+        ir.Rewrite(ir.sequence(ir.among(_STRESSES), END_OF_WORD), failure("a stress mark has no syllable after it")),
     )

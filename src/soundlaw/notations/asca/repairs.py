@@ -28,9 +28,7 @@ def absorbing_marks(*, mirrored: bool = False) -> tuple[ir.Rule, ir.Rule]:
     update = let("prosody", "marked", lambda old, mark: symbols.marked(old, mark[0]), "prosody", "mark")
     mark = ir.sequence(all_of(SEGMENT), ir.Rewrite(ir.Capture("mark", MARK), ()))
     folded = insert(compute("mark", symbols.setting, "prosody"))
-    head = ir.Rewrite(
-        HEADER, compute("header", lambda mark: (symbols.header(symbols.prosody_of(mark[0])),), "mark")
-    )
+    head = ir.Rewrite(HEADER, compute("header", lambda mark: (symbols.header(symbols.prosody_of(mark[0])),), "mark"))
     return (
         scan(
             ir.sequence(ir.Capture("header", HEADER), start, all_of(ir.sequence(mark, update), 1), folded),
@@ -46,18 +44,14 @@ def dropping_empty_syllables(*, mirrored: bool = False, emptied: str = "fail") -
     no segment left: it is to `fail`, `stay` or `go`."""
     split, at_start = ir.among([SPLIT]), ir.behind(IN_WORD, negated=True)
     real = ir.Where("real header", lambda symbol: symbols.is_header(symbol) and symbol != SPLIT)
-    no_word = {
-        "fail": ir.Rewrite(
-            ir.sequence(all_of(HEADER, 1), END_OF_WORD), failure("the rule deletes the whole word")
-        ),
+    no_word: dict[str, ir.Pattern] = {
+        "fail": ir.Rewrite(ir.sequence(all_of(HEADER, 1), END_OF_WORD), failure("the rule deletes the whole word")),
         "go": ir.Rewrite(ir.sequence(all_of(HEADER, 1), END_OF_WORD), ()),
         "stay": ir.NEVER,
     }
     return scan(
         ir.sequence(at_start, no_word[emptied]),
-        ir.sequence(
-            ir.Rewrite(HEADER, ()), ir.ahead(ir.sequence(all_of(split), ir.choice(real, END_OF_WORD)))
-        ),
+        ir.sequence(ir.Rewrite(HEADER, ()), ir.ahead(ir.sequence(all_of(split), ir.choice(real, END_OF_WORD)))),
         ir.sequence(real, ir.Rewrite(all_of(split, 1), ())),
         ir.Rewrite(all_of(split, 1), text(symbols.header(Prosody()))),
         mirrored=mirrored,
@@ -68,9 +62,7 @@ def dropping_empty_syllables(*, mirrored: bool = False, emptied: str = "fail") -
 def turning(*, mirrored: bool) -> ir.Rule:
     """Move each header to the far end of its syllable, and each CLOSE to the far end of its word. The mirror
     image of the result is a phrase in proper form, and the same pass on that image undoes it."""
-    syllable = ir.sequence(
-        ir.Rewrite(ir.Capture("header", HEADER), ()), all_of(INSIDE), insert((ir.Copy("header"),))
-    )
+    syllable = ir.sequence(ir.Rewrite(ir.Capture("header", HEADER), ()), all_of(INSIDE), insert((ir.Copy("header"),)))
     opened = if_possible(ir.START, insert(text(CLOSE)))
     close = ir.choice(ir.sequence(ir.Rewrite(END_OF_WORD, ()), ir.END), END_OF_WORD)
     return scan(ir.sequence(opened, ir.choice(syllable, close)), mirrored=mirrored)

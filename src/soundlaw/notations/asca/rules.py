@@ -31,9 +31,7 @@ def lower_line(rules: list[Rule], line: Line, *, mirrored: bool) -> tuple[ir.Rul
         if is_just(rule.source, "..") or is_just(rule.result, ".."):  # the original does nothing with these
             continue
         if is_just(rule.source, "*"):  # to insert a syllable with nothing in it is to insert a boundary
-            rule = rule._replace(
-                result=tuple(Sign(i.at, "$") if is_bare_syllable(i) else i for i in rule.result)
-            )
+            rule = rule._replace(result=tuple(Sign(i.at, "$") if is_bare_syllable(i) else i for i in rule.result))
         check(rule, line)
         if mirrored:
             environments = (tuple(map(mirror, environment)) for environment in rule[2:])
@@ -55,15 +53,11 @@ def _passes(rule: Rule, line: Line, mirrored: bool) -> list[ir.Rule]:
     elif is_just(rule.result, "&", "@"):
         inputs = metathesis.variants(rule.source)
         patterns = _in_turn(inputs, [metathesis.Metathesis(items, rule).pattern() for items in inputs])
-        empties = any(
-            not isinstance(item, Segment) for items in inputs for item in items if not is_simple(item)
-        )
+        empties = any(not isinstance(item, Segment) for items in inputs for item in items if not is_simple(item))
     else:
         variants = substitution.variants(rule.source, () if is_just(rule.result, "*") else rule.result, line)
         marks |= any(is_sign(item, "$") for item in source)
-        empties |= any(
-            pair.partner is None and not is_sign(pair.source, "$") for pairs in variants for pair in pairs
-        )
+        empties |= any(pair.partner is None and not is_sign(pair.source, "$") for pairs in variants for pair in pairs)
         inputs = [tuple(pair.source for pair in pairs) for pairs in variants]
         patterns = _in_turn(
             inputs,
@@ -74,9 +68,7 @@ def _passes(rule: Rule, line: Line, mirrored: bool) -> list[ir.Rule]:
         passes += repairs.absorbing_marks(mirrored=mirrored)
     if empties:
         spans_words = any(is_sign(item, "##") for row in (rule.source, *rule.context) for item in walk(row))
-        passes.append(
-            repairs.dropping_empty_syllables(mirrored=mirrored, emptied="go" if spans_words else "fail")
-        )
+        passes.append(repairs.dropping_empty_syllables(mirrored=mirrored, emptied="go" if spans_words else "fail"))
     return passes
 
 

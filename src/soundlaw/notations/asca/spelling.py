@@ -8,12 +8,15 @@ from soundlaw.notations.asca.aliases import Alias
 from soundlaw.notations.asca.matching import Reader
 from soundlaw.notations.asca.matrices import LENGTH
 from soundlaw.notations.asca.symbols import (
+    CLOSE,
     END_OF_WORD,
     HEADER,
     IN_WORD,
     INSIDE,
     SEGMENT,
     bundle_of,
+    is_header,
+    is_segment,
     prosody_of,
 )
 from soundlaw.notations.asca.syntax import Segment, is_just
@@ -47,14 +50,10 @@ def _aliased(alias: Alias) -> ir.Pattern:
         reader.run(item, name) if item.matrix.mentions(LENGTH) else reader.first_copy(item, name)
         for name, item in items.items()
     )
-    bases = compute(
-        "nearest", lambda *found: "".join(ipa.nearest(bundle_of(each[0])) for each in found), *items
-    )
+    bases = compute("nearest", lambda *found: "".join(ipa.nearest(bundle_of(each[0])) for each in found), *items)
     toneless = [_TONELESS] * any(item.matrix.tone is not None for item in items.values())
     output = bases * alias.adds + text(*alias.text, *toneless)
-    return ir.sequence(
-        ir.Rewrite(ir.sequence(*matched), output), _long(list(items)[-1], "ː" if alias.text else "")
-    )
+    return ir.sequence(ir.Rewrite(ir.sequence(*matched), output), _long(list(items)[-1], "ː" if alias.text else ""))
 
 
 def _syllables(boundary: str | None) -> ir.Rule:
@@ -72,3 +71,12 @@ def _syllables(boundary: str | None) -> ir.Rule:
     digits = insert(compute("tone", lambda header: prosody_of(header[0]).tone or "", "header"))
     closing = ir.Commit(ir.choice(toneless, digits))
     return scan(syllable(is_first=True), syllable(is_first=False))
+
+
+def symbol_name(symbol: ir.Symbol) -> str:
+    if is_segment(symbol):
+        return ipa.spelling(bundle_of(symbol))
+    if is_header(symbol):
+        stress, tone = prosody_of(symbol)
+        return f"${_STRESS_MARKS[stress or 0].strip('.')}{tone}"
+    return "#" if symbol == CLOSE else symbol

@@ -102,9 +102,7 @@ def _expanded(pair: Pair, line: Line) -> list[Variant]:
 
 
 def _sets_prosody_only(item: Item) -> bool:
-    return is_bare_syllable(item) or (
-        isinstance(item, Segment) and item.is_matrix and not is_segmental(item.matrix)
-    )
+    return is_bare_syllable(item) or (isinstance(item, Segment) and item.is_matrix and not is_segmental(item.matrix))
 
 
 class Substitution:
@@ -198,9 +196,7 @@ def _changed(first: ir.Pattern, copy: ir.Pattern, partner: Segment, name: str) -
     once = writing.copies(partner, lambda _: 1, name)
     if matrix.mentions(LENGTH):
         length = f"length of {name}"
-        counted = writing.copies(
-            partner, lambda values: matrix.set_length(values[length], values), name, length
-        )
+        counted = writing.copies(partner, lambda values: matrix.set_length(values[length], values), name, length)
         further = writing.copies(partner, lambda values: int(matrix.set_length(4, values) == 4), name)
         return ir.sequence(
             ir.Rewrite(ir.sequence(first, count_copies(copy, length)), counted),

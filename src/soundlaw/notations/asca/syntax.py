@@ -13,7 +13,7 @@ from soundlaw.errors import RuleError, WordError
 from soundlaw.notations.asca import ipa
 from soundlaw.notations.asca.features import Bundle
 from soundlaw.notations.asca.matrices import GROUPS, LENGTH, NAMES, SEGMENTAL, Alpha, Matrix
-from soundlaw.notations.parsing import grammar, suggestion, unexpected
+from soundlaw.parsing import children, grammar, suggestion, unexpected
 from soundlaw.source import Source
 
 
@@ -94,13 +94,7 @@ def is_just(items: Items, *texts: str) -> bool:
 
 
 def rows_in(item: Item) -> tuple[Items, ...]:
-    return (
-        item.members
-        if isinstance(item, Set)
-        else (item.items,)
-        if isinstance(item, Syllable | Optional)
-        else ()
-    )
+    return item.members if isinstance(item, Set) else (item.items,) if isinstance(item, Syllable | Optional) else ()
 
 
 def walk(items: Iterable[Item]) -> Iterator[Item]:
@@ -155,17 +149,15 @@ class Line:
             raise self.error(
                 f"{found}; {shape}", len(self.text) if found.endswith("end") else error.column - 1
             ) from None
-        for _, atom, _, binds in (term.children for term in tree.find_data("term")):
+        for _, atom, _, binds in (children(term) for term in tree.find_data("term")):
             if binds and (atom == "%" or (isinstance(atom, Tree) and atom.data == "structure")):
                 self._syllables.add(self._number(binds))
         return tree
 
     def rules(self) -> tuple[list[Rule], bool]:
         """The rules that the line condenses, and whether they run from right to left."""
-        tree = self.parse(
-            "rule", "a rule is `input > output / context | exception`, and a comment starts with ;;"
-        )
-        source, arrow, result, context, exception = tree.children
+        tree = self.parse("rule", "a rule is `input > output / context | exception`, and a comment starts with ;;")
+        source, arrow, result, context, exception = children(tree)
         lists: list[list[Any]] = [
             self.rows(source),
             self.rows(result),
@@ -174,32 +166,25 @@ class Line:
         count = max(map(len, lists))
         if any(len(each) not in (1, count) for each in lists):
             raise self.error(f"each list of a condensed rule needs one item, or {count} like the longest")
-        return [
-            Rule(*(each[n % len(each)] for each in lists)) for n in range(count)
-        ], arrow.type == "BACKWARDS"
+        return [Rule(*(each[n % len(each)] for each in lists)) for n in range(count)], arrow.type == "BACKWARDS"
 
     def _environments(self, tree: Tree[Any] | None) -> list[Environment]:
         if tree is None:
             return [()]
         found = [
-            tuple(self.rows(node)) if node.data == "alternatives" else (self._row(node),)
-            for node in tree.children
+            tuple(self.rows(node)) if node.data == "alternatives" else (self._row(node),) for node in children(tree)
         ]
-        if (
-            len(found) == 2
-            and is_just(found[0][0], "_")
-            and not any(is_sign(item, "_") for item in walk(found[1][0]))
-        ):
+        if len(found) == 2 and is_just(found[0][0], "_") and not any(is_sign(item, "_") for item in walk(found[1][0])):
             focus, side = found[0][0], found[1][0]
             return [(side + focus,), (focus + side[::-1],)]
         return found
 
     def rows(self, tree: Tree[Any]) -> list[Items]:
-        return [self._row(row) for row in tree.children]
+        return [self._row(row) for row in children(tree)]
 
     def _row(self, tree: Tree[Any] | None) -> Items:
         items: list[Item] = []
-        for node in tree.children if tree else ():
+        for node in children(tree) if tree else ():
             if isinstance(node, Token):
                 text = {"FOCUS": "_", "ELLIPSIS": ".."}.get(node.type, node.replace("∅", "*"))
                 items.append(Sign(node.start_pos or 0, text))
@@ -212,7 +197,7 @@ class Line:
         return tuple(items)
 
     def _set(self, tree: Tree[Any]) -> Set:
-        rows, matrix = tree.children
+        rows, matrix = children(tree)
 
         def modified(item: Item) -> Item:
             if not isinstance(item, Segment | Syllable):
@@ -225,13 +210,13 @@ class Line:
         )
 
     def _optional(self, tree: Tree[Any]) -> Item:
-        row, count = tree.children
+        row, count = children(tree)
         at, items = tree.meta.start_pos, self._row(row)
         if is_just(items, ".."):
             return Sign(at, "(..)")
         if count is None:
             return Optional(at, items)
-        first, colon, second = count.children
+        first, colon, second = children(count)
         least, most = (self._number(token or "0") for token in ((first, second) if colon else (None, first)))
         if most and most < least:
             raise self.error("the minimum comes first, as in (C,1:3)", at)
@@ -243,7 +228,7 @@ class Line:
         return int(token)
 
     def _term(self, tree: Tree[Any], items: list[Item]) -> None:
-        negation, atom, modifier, number = tree.children
+        negation, atom, modifier, number = children(tree)
         at, matrix, negated = tree.meta.start_pos, self._matrix(modifier), negation is not None
         binds = number and self._number(number)
         kind = atom.type if isinstance(atom, Token) else atom.data
@@ -261,9 +246,7 @@ class Line:
         elif kind in ("SYLLABLE", "structure"):
             if negated:
                 raise self.error("only a segment or a reference can be negated", at)
-            items.append(
-                Syllable(at, matrix, self._row(atom.children[0]) if kind == "structure" else (), binds=binds)
-            )
+            items.append(Syllable(at, matrix, self._row(children(atom)[0]) if kind == "structure" else (), binds=binds))
         elif kind == "GROUP" and atom not in GROUPS:
             raise self.error(f"{atom} is no group; those are {' '.join(GROUPS)}", at)
         else:
@@ -285,17 +268,15 @@ class Line:
     def _matrix(self, tree: Tree[Any] | None) -> Matrix:
         terms: dict[str, bool | Alpha] = {}
         tone = None
-        for node in tree.children if tree else ():
-            sign, word = node.children if node.data == "feature" else node.children[::-1]
+        for node in children(tree) if tree else ():
+            sign, word = children(node) if node.data == "feature" else children(node)[::-1]
             if (name := NAMES.get(typed := "".join(word.lower().split()))) is None:
                 alpha = f" ({sign.lstrip('-')} is read as an alpha)" * (sign.type == "ALPHA")
                 raise self.error(
                     f"unknown feature {typed}{alpha}; {suggestion(typed, NAMES) or 'see the docs'}",
                     word.start_pos,
                 )
-            if (name == "tone") != (node.data == "tone") or (
-                name == "tone" and len(sign.replace("0", "")) > 4
-            ):
+            if (name == "tone") != (node.data == "tone") or (name == "tone" and len(sign.replace("0", "")) > 4):
                 raise self.error(
                     "a tone is up to 4 digits, as in [tone: 35]; other features take + or -", word.start_pos
                 )

@@ -22,9 +22,7 @@ _CROSSED = "crossed"
 
 def is_simple(item: Item) -> bool:
     """Whether it is a set of single segments, which can share one slot."""
-    return isinstance(item, Set) and all(
-        len(row) == 1 and isinstance(row[0], Segment) for row in item.members
-    )
+    return isinstance(item, Set) and all(len(row) == 1 and isinstance(row[0], Segment) for row in item.members)
 
 
 def members(item: Item) -> list[Segment]:
@@ -53,9 +51,7 @@ class Slots:
         return self._reader(slot).enter() if slot else ir.sequence(Reader(loose=True).enter(), ir.Mark())
 
     def ellipsis(self, slot: int) -> ir.Pattern:
-        return ir.sequence(
-            ir.EMPTY if slot else ir.ahead(symbols.SEGMENT), self.reader.item(self.items[slot])
-        )
+        return ir.sequence(ir.EMPTY if slot else ir.ahead(symbols.SEGMENT), self.reader.item(self.items[slot]))
 
     def rest_of_run(self, slot: int, item: Segment, name: str, *noted: ir.Pattern) -> ir.Pattern:
         """After a first copy, matching goes on beyond the run, but the cursor does not."""
@@ -91,18 +87,14 @@ class Slots:
             all_of(ir.Same(_TAIL)),
             test("not", lambda crossed: not crossed, _CROSSED),
         )
-        return ir.sequence(
-            ir.Commit(edits), place.context(rule.context), place.exception(rule.exception), afterwards
-        )
+        return ir.sequence(ir.Commit(edits), place.context(rule.context), place.exception(rule.exception), afterwards)
 
 
 def passing_runs(variants: Sequence[Items], *, even_if_matched: bool = False) -> list[ir.Pattern]:
     """Where the input does not match, the cursor passes the whole run. That matters only if a test of length
     could let the run's tail match, and not if a phone that takes one copy has matched its head."""
     reader, firsts = Reader(), [first for items in variants for first in members(items[0])]
-    heads = [
-        reader.first_copy(_of_any_length(first), "segment") for first in firsts if _may_match_a_tail(first)
-    ]
+    heads = [reader.first_copy(_of_any_length(first), "segment") for first in firsts if _may_match_a_tail(first)]
     if not heads:
         return []
     one_copy = [reader.first_copy(first, "segment") for first in firsts if not first.takes_run]
@@ -118,14 +110,10 @@ def _may_match_a_tail(item: Segment) -> bool:
 def _of_any_length(item: Segment) -> Segment:
     if item.negated or item.reference is not None:
         return Segment(item.at)
-    return Segment(
-        item.at, Matrix({n: v for n, v in item.matrix.terms.items() if n in SEGMENTAL}), item.phone
-    )
+    return Segment(item.at, Matrix({n: v for n, v in item.matrix.terms.items() if n in SEGMENTAL}), item.phone)
 
 
 def variant_count(items: Items) -> int:
     return math.prod(
-        sum(map(variant_count, item.members))
-        for item in items
-        if isinstance(item, Set) and not is_simple(item)
+        sum(map(variant_count, item.members)) for item in items if isinstance(item, Set) and not is_simple(item)
     )

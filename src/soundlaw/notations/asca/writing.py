@@ -41,9 +41,7 @@ def prosody_mark(matrix: Matrix, claimed: str = "") -> ir.Output:
     """`claimed` names what an earlier item of the same match has set in this syllable, and so keeps."""
 
     def write(values: Values) -> ir.Text:
-        return symbols.setting(
-            matrix.set_prosody(values)._replace(**dict.fromkeys(values.get(claimed) or ()))
-        )
+        return symbols.setting(matrix.set_prosody(values)._replace(**dict.fromkeys(values.get(claimed) or ())))
 
     return (
         computed(f"mark[{matrix}]", write, *_alphas(matrix, STRESS), *filter(None, [claimed]))

@@ -97,9 +97,7 @@ class Conditions:
         def equal(*values: Any) -> tuple[Any, ...] | None:
             text = _spelt(clause.left, values[: len(spelling)])
             found = (
-                None
-                if text is None
-                else matcher.bindings(text, dict(zip(bound, values[len(spelling) :], strict=True)))
+                None if text is None else matcher.bindings(text, dict(zip(bound, values[len(spelling) :], strict=True)))
             )
             return None if found is None else tuple(map(found.get, bound))
 

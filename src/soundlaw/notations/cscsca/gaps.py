@@ -75,7 +75,5 @@ def _racing(side: _Side, still_open: str, reached: str, reading: Reading) -> tup
     rest = ir.Look(reading.sequence(side.rest), behind=reading.behind)
     racing = test("racing", lambda is_open, has: is_open and not has, still_open, reached)
     check = if_possible(racing, rest, assign(reached, True))
-    extend = let(
-        still_open, "covers", lambda was, text: was and bool(covers.match(text, 0)), still_open, PHONE
-    )
+    extend = let(still_open, "covers", lambda was, text: was and bool(covers.match(text, 0)), still_open, PHONE)
     return ir.sequence(assign(still_open, True), assign(reached, False), check), ir.sequence(extend, check)

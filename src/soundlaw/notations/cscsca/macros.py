@@ -11,7 +11,7 @@ from soundlaw import ir, limits
 from soundlaw.errors import RuleError
 from soundlaw.notations.cscsca.shifts import lower_rule
 from soundlaw.notations.cscsca.syntax import BOUNDARY, RuleSyntax
-from soundlaw.notations.parsing import (
+from soundlaw.parsing import (
     TOO_DEEP,
     Faults,
     grammar,
@@ -81,19 +81,12 @@ class Reader:
             tokens = list(self._parser.lex(text))
         except UnexpectedInput as error:
             sign = text[error.column - 1 : error.column]
-            advice = (
-                "only a sign can be escaped" if sign == "\\" else f"{sign} needs a name straight after it"
-            )
+            advice = "only a sign can be escaped" if sign == "\\" else f"{sign} needs a name straight after it"
             raise self._source.error(f"{unexpected(error)}; {advice}", self._line, error.column) from None
         for before, token in zip([None, *tokens], tokens, strict=False):
             token.line = line
             touches = before is not None and before.end_pos == token.start_pos
-            if (
-                touches
-                and token[0] == "\\"
-                and before is not None
-                and before.type in ("PHONE", "LABEL", "MACRO")
-            ):
+            if touches and token[0] == "\\" and before is not None and before.type in ("PHONE", "LABEL", "MACRO"):
                 raise self._error(f"{token.strip()!r} can only be a token of its own", token)
         return tokens
 

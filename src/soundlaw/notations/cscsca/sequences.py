@@ -86,29 +86,20 @@ class Reading:
                 return self.repetition(item)
             case Except(first, other):
                 start, slide = self._watching((other,), whole=True)
-                return ir.sequence(
-                    start, self.hooked(slide)._item(first), self._unmatched((other,), whole=True)
-                )
+                return ir.sequence(start, self.hooked(slide)._item(first), self._unmatched((other,), whole=True))
 
     def _selection(self, selection: Selection) -> ir.Pattern:
         options, label = selection.options, selection.label
-        phones = {
-            o[0]: n
-            for n, o in enumerate(options)
-            if len(o) == 1 and isinstance(o[0], str) and o[0] != BOUNDARY
-        }
+        phones = {o[0]: n for n, o in enumerate(options) if len(o) == 1 and isinstance(o[0], str) and o[0] != BOUNDARY}
         if len(phones) == len(options):
             if label not in self.shared:
                 return self._phone(ir.among(phones))
-            index = let(
-                str(label), "index", lambda text, old: _agreed(phones[text[0]], old), PHONE, str(label)
-            )
+            index = let(str(label), "index", lambda text, old: _agreed(phones[text[0]], old), PHONE, str(label))
             return self._phone(ir.among(phones), index)
         patterns = [self.sequence(option) for option in options]
         if label in self.shared:
             indexes = (
-                let(str(label), str(n), lambda old, n=n: _agreed(n, old), str(label))
-                for n in range(len(options))
+                let(str(label), str(n), lambda old, n=n: _agreed(n, old), str(label)) for n in range(len(options))
             )
             patterns = [ir.sequence(index, pattern) for index, pattern in zip(indexes, patterns, strict=True)]
         return ir.choice(*patterns)
@@ -185,7 +176,5 @@ def spell(items: Items, values: dict[str, Any]) -> ir.Text:
         elif value < len(item.options):
             phones += spell(item.options[value], values)
         else:
-            raise WordError(
-                f"alternative {value + 1} matched, but the selection to spell has {len(item.options)}"
-            )
+            raise WordError(f"alternative {value + 1} matched, but the selection to spell has {len(item.options)}")
     return phones

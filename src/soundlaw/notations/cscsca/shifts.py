@@ -20,9 +20,7 @@ _SPACE = ir.among([BOUNDARY])
 
 def lower_rule(rule: Rule) -> tuple[ir.Rule, ...]:
     least, most = span(rule.source, virtual=True)
-    if rule.shift != "<" or (
-        span(rule.result) == (least, most) == (most, least) and not _writes_boundary(rule)
-    ):
+    if rule.shift != "<" or (span(rule.result) == (least, most) == (most, least) and not _writes_boundary(rule)):
         return (_Lowering(rule, mirrored=rule.shift[0] == "<").forward(),)
     # `<` keeps the cursor's index, counted from the left. That is the backward scan, of a window which ends
     # at the cursor and has room for the longest input.
@@ -68,12 +66,8 @@ class _Lowering:
 
     def backward(self, window: int) -> ir.Rule:
         least, most = self._span
-        if least and all(
-            low == high for low, high in (span((item,), virtual=True) for item in self._rule.source)
-        ):
-            target = self._rewrite(
-                self._source(1, behind=False, counted=False)
-            )  # either way, it matches alike
+        if least and all(low == high for low, high in (span((item,), virtual=True) for item in self._rule.source)):
+            target = self._rewrite(self._source(1, behind=False, counted=False))  # either way, it matches alike
             return _staying(ir.sequence(target, self._after(may_be_empty=False)))
         source = ir.behind(self._source(-1, behind=True, counted=True))
         targets = (
@@ -107,18 +101,14 @@ class _Lowering:
                 phones = spell(result, dict(zip(names, values, strict=True)))
             except WordError as error:
                 return error.message
-            return tuple(
-                phone for key, run in groupby(phones) for phone in ([key] if key == BOUNDARY else run)
-            )
+            return tuple(phone for key, run in groupby(phones) for phone in ([key] if key == BOUNDARY else run))
 
         label = f"spell[{' '.join(item if isinstance(item, str) else '…' for item in result)}]"
         steps = [Conditions(self._rule, self._shared, mirrored=self._mirrored).pattern()]
         steps.append(let(_OUTPUT, label, output, FAULT, *names))
         if _writes_boundary(self._rule):
             steps.append(self._trimmed(0, ir.choice(_SPACE, ir.Look(REAL, not self._mirrored, negated=True))))
-            steps.append(
-                self._trimmed(-1, _SPACE) if self._mirrored else self._absorbed((BOUNDARY,), ir.EMPTY)
-            )
+            steps.append(self._trimmed(-1, _SPACE) if self._mirrored else self._absorbed((BOUNDARY,), ir.EMPTY))
         if may_be_empty:  # with nothing read and nothing to write, the cursor moves on as after a failure
             steps.append(test("changes", lambda length, text: bool(length or text), _LENGTH, _OUTPUT))
         if not span(result)[0] or _writes_boundary(self._rule):
@@ -129,9 +119,7 @@ class _Lowering:
         """Drop a boundary from one end of the output (0 or -1) if the line has one on that side."""
         behind = (end == 0) != self._mirrored
         kept = slice(1, None) if end == 0 else slice(-1)
-        trim = let(
-            _OUTPUT, "trim", lambda text: text[kept] if _ends(text, end) == (BOUNDARY,) else None, _OUTPUT
-        )
+        trim = let(_OUTPUT, "trim", lambda text: text[kept] if _ends(text, end) == (BOUNDARY,) else None, _OUTPUT)
         return if_possible(trim, ir.Look(neighbour, behind, from_mark=behind))
 
     def _absorbed(self, ending: ir.Text, also: ir.Pattern) -> ir.Pattern:

@@ -12,6 +12,7 @@ from lark import Token, Tree
 
 from soundlaw import limits
 from soundlaw.errors import RuleError
+from soundlaw.parsing import children
 
 BOUNDARY = " "  # as a phone
 
@@ -103,13 +104,13 @@ class RuleSyntax:
         self._part = "input"
 
     def rule(self, tree: Tree[Any]) -> Rule:
-        source, shift, result, *clauses = tree.children
+        source, shift, result, *clauses = children(tree)
         before = self._items(source, _Numbering("", Counter()))
         self._part = "output"
         rule = Rule(before, str(shift), self._items(result, _Numbering("", Counter())), [], [])
         self._part = "condition"
-        for opener, body in (clause.children for clause in clauses):
-            left, right = (self._items(side, _Numbering(None, Counter())) for side in body.children)
+        for opener, body in (children(clause) for clause in clauses):
+            left, right = (self._items(side, _Numbering(None, Counter())) for side in children(body))
             clause = Clause(left, right, body.data == "equality", opener.type == "AND_NOT")
             if opener.type in ("IF", "UNLESS"):
                 (rule.conditions if opener.type == "IF" else rule.vetoes).append([clause])
@@ -122,9 +123,9 @@ class RuleSyntax:
         return rule
 
     def _items(self, tree: Tree[Any] | None, numbering: _Numbering) -> Items:
-        if tree and len(tree.children) > limits.PATTERN_ITEMS:
+        if tree and len(children(tree)) > limits.PATTERN_ITEMS:
             raise self._error(f"this has over {limits.PATTERN_ITEMS} items in a row", None)
-        return tuple(self._item(node, numbering) for node in tree.children) if tree else ()
+        return tuple(self._item(node, numbering) for node in children(tree)) if tree else ()
 
     def _item(self, node: Token | Tree[Any], numbering: _Numbering) -> Item:
         free = _Numbering(None, Counter())
@@ -133,8 +134,8 @@ class RuleSyntax:
         if node.data == "except":
             if self._part == "output":
                 raise self._error("! narrows what is matched, so it cannot stand in the output", None)
-            return Except(self._item(node.children[0], numbering), self._item(node.children[1], free))
-        given, scope = node.children
+            return Except(self._item(children(node)[0], numbering), self._item(children(node)[1], free))
+        given, scope = children(node)
         kind = scope.type.lower() if isinstance(scope, Token) else str(scope.data)
         if kind == "gap" and self._part != "condition":
             if given:
@@ -150,16 +151,16 @@ class RuleSyntax:
         if kind == "any":
             return AnyPhone(label)
         inner = _Numbering(label and f"{label}, ", Counter())
-        options = tuple(self._items(option, inner) for option in scope.children)
+        options = tuple(self._items(option, inner) for option in children(scope))
         return Selection(label, (*options, ()) if kind == "optional" else options)
 
     def _repetition(self, label: str | None, tree: Tree[Any]) -> Repetition:
         if self._part == "input":
             raise self._error("[ ] can stand only in a condition", next(tree.scan_values(bool), None))
-        body, excluded, count = tree.children
-        least, most = (token and self._count(token) for token in (count.children if count else (None, None)))
+        body, excluded, count = children(tree)
+        least, most = (token and self._count(token) for token in (children(count) if count else (None, None)))
         if most is not None and most < least:
-            raise self._error("the minimum comes first, as in [s = 1, 2]", count.children[0])
+            raise self._error("the minimum comes first, as in [s = 1, 2]", children(count)[0])
         free = _Numbering(None, Counter())
         return Repetition(label, self._items(body, free), self._items(excluded, free), least or 0, most)
 

@@ -9,7 +9,7 @@ from lark import Token, Tree
 
 from soundlaw import limits
 from soundlaw.notations.geoff.place import Field, unescaped
-from soundlaw.notations.parsing import suggestion
+from soundlaw.parsing import suggestion
 
 Meaning = TypeVar("Meaning")
 
@@ -94,9 +94,7 @@ class Definitions:
 
     def _members(self, text: str, place: Field) -> tuple[str, ...]:
         return tuple(
-            self.strings.look_up(member[1:].removesuffix("$"), place)
-            if member[:1] == "$"
-            else unescaped(member)
+            self.strings.look_up(member[1:].removesuffix("$"), place) if member[:1] == "$" else unescaped(member)
             for member in re.findall(r"(?:^|,)((?:\\.?|[^\\,])*)", text)
         )
 
@@ -116,9 +114,7 @@ class Definitions:
                 if piece[0] == "|":
                     sides.append("")
                 else:
-                    sides[-1] = _bounded(
-                        sides[-1] + self.evaluate(place.parse("expression"), place)[0], place
-                    )
+                    sides[-1] = _bounded(sides[-1] + self.evaluate(place.parse("expression"), place)[0], place)
         if len(sides) != 2 or not sides[0] or len(sides[0]) != len(sides[1]):
             raise name.error("a feature needs two sets of equal length, as in `feature voice ptk | bdg`")
         return dict(zip("-+", sides, strict=True))

@@ -51,9 +51,7 @@ class Dialect:
         rule = written.rule
         if words := [tuple(each.word) for each in self._exemptions if each.rule == written.name]:
             rule = replace(rule, unless=ir.sequence(ir.one_of(words), ir.END))
-        return _perhaps(
-            (ir.Change(written.origin, (rule,)),), (written.percentage or 100) / 100, written.origin
-        )
+        return _perhaps((ir.Change(written.origin, (rule,)),), (written.percentage or 100) / 100, written.origin)
 
     def group(self, group: Group) -> tuple[tuple[ir.Step, ...], int]:
         """The group's steps, and how many they come to with every lottery written out."""
@@ -78,9 +76,7 @@ def _iteration(group: Group, members: list[tuple[ir.Step, ...]], number: int) ->
 
     origin, most = group.place.source.origin(group.place.line), group.numbers.get("max")
     if group.shuffled or chance("ruleprob") < 1:
-        steps: tuple[ir.Step, ...] = (
-            ir.Lottery(origin, tuple(members), chance("ruleprob"), group.shuffled, most),
-        )
+        steps: tuple[ir.Step, ...] = (ir.Lottery(origin, tuple(members), chance("ruleprob"), group.shuffled, most),)
     else:
         steps = tuple(step for member in members[:most] for step in member)
     return _perhaps(steps, chance("prob"), origin)

@@ -10,6 +10,7 @@ from lark import Token, Tree
 from soundlaw import limits
 from soundlaw.notations.geoff.definitions import Definitions
 from soundlaw.notations.geoff.place import Field
+from soundlaw.parsing import children
 
 
 @dataclass
@@ -65,18 +66,14 @@ Item: TypeAlias = Run | Class | String | Index | Echo | Blend
 
 def cut(part: Field, definitions: Definitions) -> list[Item]:
     items: list[Item] = []
-    nodes = part.parse("part").children
+    nodes = children(part.parse("part"))
     if len(nodes) > limits.PATTERN_ITEMS:
         raise part.error(f"this part has over {limits.PATTERN_ITEMS} items")
     for node in nodes:
         quantifier = ""
         if isinstance(node, Tree) and node.data == "quantified":
             node, quantifier = node.children[0], str(node.children[1])
-        item = (
-            _token_item(node, part, definitions)
-            if isinstance(node, Token)
-            else _item(node, part, definitions)
-        )
+        item = _token_item(node, part, definitions) if isinstance(node, Token) else _item(node, part, definitions)
         last = items[-1] if items else None
         if isinstance(item, Class):
             item.quantifier = quantifier

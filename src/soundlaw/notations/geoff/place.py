@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from lark import Token, Tree, UnexpectedInput
 
 from soundlaw.errors import RuleError
-from soundlaw.notations.parsing import grammar, unexpected
+from soundlaw.parsing import grammar, unexpected
 from soundlaw.source import Source
 
 _CLOSERS = {"<": ">", "{": "}", "[": "]", "~": "~", "$": "$"}

@@ -15,7 +15,7 @@ from soundlaw.notations.geoff.definitions import Definitions, Names
 from soundlaw.notations.geoff.groups import Dialect, Exemption, Group, WrittenRule
 from soundlaw.notations.geoff.place import Field
 from soundlaw.notations.geoff.rules import RuleLowering
-from soundlaw.notations.parsing import Faults
+from soundlaw.parsing import Faults
 from soundlaw.source import Request, Source
 
 
@@ -81,9 +81,7 @@ class Reader:
                 continue
             with self._faults.gathering():
                 statement = line.parse("statement")
-                head, *fields = (
-                    line.token(token) for token in statement.children if isinstance(token, Token)
-                )
+                head, *fields = (line.token(token) for token in statement.children if isinstance(token, Token))
                 match statement.data:
                     case "directive":
                         skipping = self._directive(head, fields)
@@ -186,7 +184,7 @@ class Reader:
             if re.search(r"(?<!\\)%(?![123])", part.text) and (part is after or part.text != "%"):
                 self._warnings.append(part.error("a bare % here is the text of PRE; write %2 for BEFORE's"))
         origin = line.source.origin(line.line, self._title, line.text)
-        written = WrittenRule(origin, dialects, rule, percentage, name and name.text)
+        written = WrittenRule(origin, dialects, rule, percentage, name.text if name else None)
         self._latest = Texts(before.text, after.text, environment.text), written
         if name:
             self._named.define(name, self._latest[0])

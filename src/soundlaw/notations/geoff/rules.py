@@ -21,9 +21,7 @@ class RuleLowering:
     """Variables: a part's name holds its text, `PART.n` that of its nth item, `PART.n.member` the member
     of a class that the item matched. Only those that are used get captured."""
 
-    def __init__(
-        self, before: Field, after: Field, pre: Field, post: Field, definitions: Definitions
-    ) -> None:
+    def __init__(self, before: Field, after: Field, pre: Field, post: Field, definitions: Definitions) -> None:
         self._definitions = definitions
         self._doubled = pre.text == "%"  # BEFORE's pattern serves as PRE, and the target is a copy
         self._items = {
@@ -45,12 +43,8 @@ class RuleLowering:
     def rule(self, *, once: bool, reverse: bool, banana: bool) -> ir.Rule:
         if self._doubled:
             pre, target = ir.Capture(PRE, self._pattern(BEFORE)), ir.Same(PRE)
-            return _scan(
-                pre, target, ir.Rewrite(target, self._output), self._part(POST), once, reverse, banana
-            )
-        return _scan(
-            self._part(PRE), self._part(BEFORE), self._edit(), self._part(POST), once, reverse, banana
-        )
+            return _scan(pre, target, ir.Rewrite(target, self._output), self._part(POST), once, reverse, banana)
+        return _scan(self._part(PRE), self._part(BEFORE), self._edit(), self._part(POST), once, reverse, banana)
 
     # What is matched
 
@@ -76,9 +70,7 @@ class RuleLowering:
     def _match(self, item: Item, part: str, name: str) -> ir.Pattern:
         match item:
             case Class(members=members, is_list=is_list, complement=complement):
-                one = (
-                    ir.choice(*map(ir.literal, members)) if is_list else ir.among(members, negated=complement)
-                )
+                one = ir.choice(*map(ir.literal, members)) if is_list else ir.among(members, negated=complement)
                 return _quantified(self._captured(f"{name}.member", one), item.quantifier)
             case String(text=text):
                 return ir.literal(text)
@@ -217,9 +209,7 @@ def _run(run: Run, part: str) -> list[ir.Pattern]:
                 raise run.place.error("# cannot stand in BEFORE; put it in the environment, as in #_ or _#")
             stretches[-1].append(ir.START if part == PRE else ir.END)
         else:
-            stretches[-1].append(
-                _quantified(ir.ANY if token.type == "ANY" else ir.among(token[-1]), quantifier)
-            )
+            stretches[-1].append(_quantified(ir.ANY if token.type == "ANY" else ir.among(token[-1]), quantifier))
     return [ir.sequence(*stretch) for stretch in stretches]
 
 

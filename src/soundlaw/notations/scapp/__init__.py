@@ -16,9 +16,7 @@ from soundlaw.source import Request
 
 EXTENSIONS = (".rules", ".scapp")
 
-_OWN = re.compile(
-    r"[^/>;{}]+=?\s*\{[^;]*$|\S+\s*=\s*[^\s;]*[~&|*+][^;]*$|[^/>;]*[/>][^/>;]*[/>][^/>;]*_[^/>;]*$"
-)
+_OWN = re.compile(r"[^/>;{}]+=?\s*\{[^;]*$|\S+\s*=\s*[^\s;]*[~&|*+][^;]*$|[^/>;]*[/>][^/>;]*[/>][^/>;]*_[^/>;]*$")
 
 
 def resemblance(text: str) -> float:

@@ -42,9 +42,7 @@ class Classes(dict[str, list[str]]):
             return [element for element in left if (element in members) == (sign == "&")]
         if sign == "|":
             members = set(left)
-            return flattened(
-                [left, [each for each in dict.fromkeys(right) if each not in members]], sign, blame
-            )
+            return flattened([left, [each for each in dict.fromkeys(right) if each not in members]], sign, blame)
         if sign == "*" or 1 in (len(left), len(right)):
             return self._product([left, right], sign, blame)
         if len(left) != len(right):

@@ -9,9 +9,9 @@ from lark import Token, Tree, UnexpectedInput
 
 from soundlaw import ir, limits
 from soundlaw.errors import RuleError
-from soundlaw.notations.parsing import TOO_DEEP, Faults, grammar, nests_too_deeply, parse_tokens, unexpected
 from soundlaw.notations.scapp.classes import Classes, Node
 from soundlaw.notations.scapp.rules import lower_rule
+from soundlaw.parsing import TOO_DEEP, Faults, grammar, nests_too_deeply, parse_tokens, unexpected
 from soundlaw.source import Request, Source
 
 _SHAPES = {
@@ -32,9 +32,7 @@ class Line:
 
     def error(self, message: str, node: Node | None) -> RuleError:
         at = node.start_pos if isinstance(node, Token) else getattr(node and node.meta, "start_pos", None)
-        return self.source.error(
-            message, self.number, self._columns[-1] + 1 if at is None else self._columns[at]
-        )
+        return self.source.error(message, self.number, self._columns[-1] + 1 if at is None else self._columns[at])
 
     def parse(self, start: str, names: Container[str]) -> Tree[Token]:
         if token := nests_too_deeply(self.tokens):

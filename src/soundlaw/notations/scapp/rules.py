@@ -22,14 +22,12 @@ def lower_rule(tree: Tree[Any], classes: Classes, blame: Blame) -> ir.Rule:
     source, result, left, right = tree.children
     if source is None and (result is None or result.data != "output"):
         raise blame("a rule with no input inserts, so it needs some text as its output", tree)
-    elements = [()] if source is None else _inputs(source, classes, blame)
+    elements: list[Element] = [()] if source is None else _inputs(source, classes, blame)
     if max(map(len, elements), default=0) > limits.PATTERN_ITEMS:
         raise blame(f"an input has over {limits.PATTERN_ITEMS} characters", source)
     outputs = _outputs(result, classes, blame)
     if len(outputs) != 1 and (len(outputs) != len(elements) or not outputs):
-        raise blame(
-            f"the output has {len(outputs)} elements; give one, or one for each of {len(elements)}", result
-        )
+        raise blame(f"the output has {len(outputs)} elements; give one, or one for each of {len(elements)}", result)
     pattern = ir.sequence(
         ir.Part(ir.Role.CONTEXT, ir.behind(_Side(classes, blame, -1).pattern(left))),
         _target(elements, outputs),
@@ -42,9 +40,7 @@ def _inputs(node: Tree[Any], classes: Classes, blame: Blame) -> list[Element]:
     def factor(part: Node) -> list[Element]:
         return [(None,)] if part == "*" else [tuple(text) for text in classes.elements(part, blame)]
 
-    rows = flattened(
-        (combinations(map(factor, each.children), each, blame) for each in node.children), node, blame
-    )
+    rows = flattened((combinations(map(factor, each.children), each, blame) for each in node.children), node, blame)
     return [sum(row, ()) for row in rows]
 
 
@@ -61,9 +57,7 @@ def _outputs(node: Tree[Any] | None, classes: Classes, blame: Blame) -> list[ir.
             return [chance.chance(part, classes, blame)]
         return list(classes.elements(part, blame))
 
-    rows = flattened(
-        (combinations(map(factor, each.children), each, blame) for each in node.children), node, blame
-    )
+    rows = flattened((combinations(map(factor, each.children), each, blame) for each in node.children), node, blame)
     return [
         chance.output(row, _SAME)
         if any(isinstance(part, chance.Chance) for part in row)

@@ -21,9 +21,7 @@ _OWN = re.compile(r"(class|feature|setOptions|executeOnce)\b.*[=;{$]|.*\$\(|[^;#
 
 def resemblance(text: str) -> float:
     # A declaration may spread its phonemes over lines that say nothing of their own.
-    return share(
-        re.sub(r"(?m)^(\s*class [^;=]*=|\s*\w+\*?:)[^;]{0,5000};", r"\1;", text[:100_000]), _OWN, comment=r"#"
-    )
+    return share(re.sub(r"(?m)^(\s*class [^;=]*=|\s*\w+\*?:)[^;]{0,5000};", r"\1;", text[:100_000]), _OWN, comment=r"#")
 
 
 def lower(request: Request) -> ir.Program:

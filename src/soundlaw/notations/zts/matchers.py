@@ -124,9 +124,7 @@ class SimpleLowering:
                     self._seen, self._sure = dict(before[0]), set(before[1])
                     options.append(self._sequence(branch, way, behind=behind))
                     after.append((self._seen, self._sure))
-                self._seen = {
-                    key: n for key, n in after[0][0].items() if all(key in seen for seen, _ in after)
-                }
+                self._seen = {key: n for key, n in after[0][0].items() if all(key in seen for seen, _ in after)}
                 self._sure = set.intersection(*(sure for _, sure in after))
                 return ir.Commit(ir.choice(*options))
             case Repetition(_, items, least, most):
@@ -136,11 +134,7 @@ class SimpleLowering:
                 if most is None:
                     return ir.Commit(ir.Repeat(body, least))
                 overrun = ir.Look(_reading(body), behind=behind, negated=True)
-                return (
-                    ir.sequence(ir.Commit(ir.Repeat(body, least, most)), overrun)
-                    if least <= most
-                    else ir.NEVER
-                )
+                return ir.sequence(ir.Commit(ir.Repeat(body, least, most)), overrun) if least <= most else ir.NEVER
 
     def _references(self, matcher: Matcher) -> list[Key]:
         keys = list(dict.fromkeys(_referred(matcher)))
@@ -176,34 +170,26 @@ class SimpleLowering:
                 return symbol, items.index(symbol) if items else None
             if items:
                 return bound if bound[1] == items.index(symbol) else None
-            pairs = enumerate(
-                zip(phonemes.segment(symbol).values, phonemes.segment(bound[0]).values, strict=True)
-            )
+            pairs = enumerate(zip(phonemes.segment(symbol).values, phonemes.segment(bound[0]).values, strict=True))
             return bound if all(new == old or number in tested for number, (new, old) in pairs) else None
 
         one = ir.Where(" ".join([str(key), *items, *(test.feature.name for test in matcher.tests)]), fits)
         names = tuple(map(str, references))
-        steps = [
+        steps: list[ir.Pattern] = [
             ir.Capture("segment", one),
             ir.Let(str(key), ir.Function("agree", bind, ("segment", str(key), *names))),
         ]
         if not self._sure.issuperset(references):
             self._may_fault = True
             steps.append(
-                ir.Let(
-                    _FAULT, ir.Function("unbound", lambda was, *keys: was or None in keys, (_FAULT, *names))
-                )
+                ir.Let(_FAULT, ir.Function("unbound", lambda was, *keys: was or None in keys, (_FAULT, *names)))
             )
         self._seen.setdefault(key, len(items))
         self._sure.add(key)
         return ir.sequence(*steps) if references or self._mentions[key] > 1 else one
 
     def _value(self, test: Comparison, value: int | Key, known: dict[Key, Any]) -> int:
-        return (
-            value
-            if isinstance(value, int)
-            else self._phonemes.segment(known[value][0]).values[test.feature.number]
-        )
+        return value if isinstance(value, int) else self._phonemes.segment(known[value][0]).values[test.feature.number]
 
     def _passes(self, symbol: ir.Symbol, test: Comparison, known: dict[Key, Any]) -> bool:
         own = self._phonemes.segment(symbol).values[test.feature.number]
@@ -216,9 +202,7 @@ class SimpleLowering:
         if not isinstance(item, Matcher):
             raise self._syntax.error("the output cannot hold an alternation or a repeat", item.node)
         if item.key not in self._seen:
-            raise self._syntax.error(
-                f"{item.key} is matched nowhere in this rule, so it cannot be written", item.node
-            )
+            raise self._syntax.error(f"{item.key} is matched nowhere in this rule, so it cannot be written", item.node)
         self._check_enumeration(item)
         for test in item.tests:
             if not test.feature.core:
@@ -235,9 +219,7 @@ class SimpleLowering:
             segment = self._phonemes.segment(symbol)
             values = list(segment.values)
             for test in item.tests:
-                values[test.feature.number] = self._value(
-                    test, test.values[0], dict(zip(keys, bindings, strict=True))
-                )
+                values[test.feature.number] = self._value(test, test.values[0], dict(zip(keys, bindings, strict=True)))
             return (self._phonemes.symbol(segment._replace(values=tuple(values))),)
 
         label = ",".join(item.items or (test.feature.name for test in item.tests))
@@ -255,9 +237,7 @@ def _reading(pattern: ir.Pattern) -> ir.Pattern:
     if not facts.may_be_empty(pattern):
         return pattern
     no, yes = (ir.Let("read", ir.Function(str(value), lambda value=value: value)) for value in (False, True))
-    return ir.sequence(
-        no, ir.Repeat(ir.sequence(pattern, yes), 0, 1), ir.Test(ir.Function("is", bool, ("read",)))
-    )
+    return ir.sequence(no, ir.Repeat(ir.sequence(pattern, yes), 0, 1), ir.Test(ir.Function("is", bool, ("read",))))
 
 
 def _walk(items: Items) -> Iterator[Item]:

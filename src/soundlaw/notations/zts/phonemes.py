@@ -88,11 +88,7 @@ class Phonemes:
         name, kind, values = self.segment(symbol)
         if symbol == name or name not in self.declared:
             return name
-        core = (
-            f"{each.name}={each.instances[values[each.number]]}"
-            for each in self.features.values()
-            if each.core
-        )
+        core = (f"{each.name}={each.instances[values[each.number]]}" for each in self.features.values() if each.core)
         return f"[phoneme/{kind or '*'}:{','.join(core)}]"
 
 

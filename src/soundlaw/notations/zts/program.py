@@ -10,10 +10,10 @@ from lark import Token, Tree
 from soundlaw import ir
 from soundlaw.errors import RuleError
 from soundlaw.ir import facts
-from soundlaw.notations.parsing import Faults, suggestion
 from soundlaw.notations.zts.matchers import SEGMENT, SimpleLowering
 from soundlaw.notations.zts.phonemes import TAG, Phonemes, is_anonymous, is_segment
 from soundlaw.notations.zts.syntax import Simple, Syntax, text
+from soundlaw.parsing import Faults, children, suggestion
 from soundlaw.source import Source
 
 _DIRECTIONS, _REPETITIONS = ("ltr", "rtl"), ("once", "loopnsi", "loopsi")
@@ -45,9 +45,9 @@ def read(source: Source) -> ir.Program:
                 case "feature":
                     syntax.declare_feature(statement)
                 case "set_options":
-                    defaults = _options(statement.children[0].children, defaults, syntax)
+                    defaults = _options(children(statement)[0].children, defaults, syntax)
                 case "execute_once":
-                    raise syntax.refuse_lua(statement.children[0])
+                    raise syntax.refuse_lua(children(statement)[0])
                 case _:
                     changes.append(_change(statement, defaults, syntax))
     tags = sorted({name for change in changes for name in change.parts_of_speech})
@@ -59,11 +59,10 @@ def read(source: Source) -> ir.Program:
     phonemes = syntax.phonemes
     return ir.Program(
         tuple(steps),
-        reading=(
-            ir.Change(source.origin(0, text="reading the word"), (_tagging(tags), _splitting(phonemes))),
-        ),
+        reading=(ir.Change(source.origin(0, text="reading the word"), (_tagging(tags), _splitting(phonemes))),),
         spelling=(ir.Change(source.origin(0, text="spelling the word"), (_spelling(phonemes),)),),
         letters=frozenset("".join([*phonemes.declared, *syntax.literals])),
+        symbol_name=lambda symbol: phonemes.spelling(symbol) if is_segment(symbol) else symbol.replace("\0", ""),
     )
 
 
@@ -71,23 +70,17 @@ def _options(tokens: list[Token], options: Options, syntax: Syntax) -> Options:
     for token in tokens:
         if (name := text(token)) not in _DIRECTIONS + _REPETITIONS:
             known = _DIRECTIONS + _REPETITIONS
-            raise syntax.error(
-                f"unknown option {name}; {suggestion(name, known) or 'use ' + ', '.join(known)}", token
-            )
-        options = (
-            options._replace(direction=name) if name in _DIRECTIONS else options._replace(repetition=name)
-        )
+            raise syntax.error(f"unknown option {name}; {suggestion(name, known) or 'use ' + ', '.join(known)}", token)
+        options = options._replace(direction=name) if name in _DIRECTIONS else options._replace(repetition=name)
     return options
 
 
 def _change(tree: Tree[Any], defaults: Options, syntax: Syntax) -> Change:
-    body, options, parts_of_speech = tree.children
-    members = [syntax.simple(member) for member in (body.children if body.data == "compound" else [body])]
-    origin = syntax.source.origin(
-        tree.meta.line, text=syntax.source.text[tree.meta.start_pos : tree.meta.end_pos]
-    )
-    names = [text(token) for token in parts_of_speech.children] if parts_of_speech else []
-    return Change(origin, members, _options(options.children if options else [], defaults, syntax), names)
+    body, options, parts_of_speech = children(tree)
+    members = [syntax.simple(member) for member in (children(body) if body.data == "compound" else [body])]
+    origin = syntax.source.origin(tree.meta.line, text=syntax.source.text[tree.meta.start_pos : tree.meta.end_pos])
+    names = [text(token) for token in children(parts_of_speech)] if parts_of_speech else []
+    return Change(origin, members, _options(children(options) if options else [], defaults, syntax), names)
 
 
 def _rule(change: Change, syntax: Syntax, *, tagged: bool) -> ir.Rule:
@@ -101,9 +94,7 @@ def _rule(change: Change, syntax: Syntax, *, tagged: bool) -> ir.Rule:
     unless = None
     if change.parts_of_speech:
         word = ir.EMPTY if mirrored else ir.Repeat(SEGMENT)
-        unless = ir.ahead(
-            ir.sequence(word, ir.among(TAG + name for name in change.parts_of_speech)), negated=True
-        )
+        unless = ir.ahead(ir.sequence(word, ir.among(TAG + name for name in change.parts_of_speech)), negated=True)
     scan = ir.Scan.ONCE if repetition == "once" else ir.Scan.FORWARD
     return ir.Rule(tuple(branches), scan, final_gap=mirrored or not tagged, mirrored=mirrored, unless=unless)
 

@@ -11,8 +11,8 @@ from lark import Token, Tree, UnexpectedInput
 
 from soundlaw import limits
 from soundlaw.errors import RuleError
-from soundlaw.notations.parsing import TOO_DEEP, grammar, nests_too_deeply, suggestion, unexpected
 from soundlaw.notations.zts.phonemes import Feature, Phonemes
+from soundlaw.parsing import TOO_DEEP, children, grammar, nests_too_deeply, suggestion, unexpected
 from soundlaw.source import Source
 
 Node: TypeAlias = Token | Tree[Any]
@@ -77,6 +77,10 @@ def text(token: object) -> str:
     return re.sub(r"(?s)\\(.)", lambda escape: escapes.get(escape[1], ""), str(token)[1:-1])
 
 
+def _is_inside_braces(tokens: list[Token]) -> bool:
+    return sum((token == "{") - (token == "}") for token in tokens) > 0
+
+
 class Syntax:
     def __init__(self, source: Source) -> None:
         self.source = source
@@ -98,12 +102,14 @@ class Syntax:
                 tokens += parser.iter_parse()
                 if token := nests_too_deeply(tokens):
                     return [self.error(TOO_DEEP, token)]
-                statements: list[Any] = parser.feed_eof(tokens[-1] if tokens else None).children
+                statements: list[Any] = children(
+                    parser.feed_token(Token.new_borrow_pos("$END", "", tokens[-1]) if tokens else Token("$END", ""))
+                )
                 return found or statements
             except UnexpectedInput as error:
                 found.append(self._syntax_error(error, tokens))
                 stop = re.compile(r"(?m);\s*(#.*)?$|\Z").search(rest, getattr(error, "pos_in_stream", 0) or 0)
-                if stop is None or not rest[stop.end() :].strip() or tokens.count("{") != tokens.count("}"):
+                if stop is None or not rest[stop.end() :].strip() or _is_inside_braces(tokens):
                     break
                 rest = re.sub(r"[^\n]", "", rest[: stop.end()]) + rest[stop.end() :]
         return found
@@ -113,9 +119,7 @@ class Syntax:
         before = [token for token in tokens if token is not getattr(error, "token", None)]
         last = before[-1] if before else None
         if last and last not in (";", "}") and (found.endswith("end") or error.line > (last.end_line or 0)):
-            return self.source.error(
-                f"{found} after this; is a ; missing?", last.end_line or 1, last.end_column or 1
-            )
+            return self.source.error(f"{found} after this; is a ; missing?", last.end_line or 1, last.end_column or 1)
         advice = "a rule is `a -> b (before _ after) / options : pos;`"
         if re.fullmatch(r"""unexpected (['"])([^;(){}\[\]_~$|/:<>=*+?!,A-Za-z]+|class|feature)\1""", found):
             advice = 'put digits, signs and keywords in quotes, as in "\'"'
@@ -130,23 +134,23 @@ class Syntax:
         return name
 
     def declare_class(self, tree: Tree[Any]) -> None:
-        token, members = tree.children
+        token, members = children(tree)
         if (name := text(token)) in self.phonemes.classes:
             raise self.error(f"the class {name} is already declared", token)
         self.phonemes.classes.add(name)
-        for member in members.children:
+        for member in children(members):
             if (other := self.phonemes.declared[phoneme := self._phoneme(member)]) not in (None, name):
                 raise self.error(f"{phoneme} is already in the class {other}, and can have only one", member)
             self.phonemes.declared[phoneme] = name
 
     def declare_feature(self, tree: Tree[Any]) -> None:
-        token, star, ordered, *instances = tree.children
+        token, star, ordered, *instances = children(tree)
         if (name := text(token)) in self.phonemes.features:
             raise self.error(f"the feature {name} is already declared", token)
         feature = Feature(name, len(self.phonemes.features), star is None, ordered is not None)
         defaults = 0
         for number, instance in enumerate(instances):
-            label, is_default, *entries = instance.children
+            label, is_default, *entries = children(instance)
             feature.instances.append(text(label))
             if is_default:
                 feature.default, defaults = number, defaults + 1
@@ -159,11 +163,9 @@ class Syntax:
         self.phonemes.features[name] = feature
 
     def _selection(self, tree: Tree[Any]) -> list[str]:
-        feature = self._feature(tree.children[0])
-        wanted = {self._instance(feature, token) for token in tree.children[1].children}
-        return [
-            name for name in self.phonemes.declared if feature.values.get(name, feature.default) in wanted
-        ]
+        feature = self._feature(children(tree)[0])
+        wanted = {self._instance(feature, token) for token in children(tree)[1].children}
+        return [name for name in self.phonemes.declared if feature.values.get(name, feature.default) in wanted]
 
     def _unknown(self, what: str, token: Node, known: list[str]) -> RuleError:
         advice = suggestion(text(token), known) or "declare it before this statement"
@@ -185,10 +187,10 @@ class Syntax:
         return self.error("embedded Lua is never run; restate this as a plain rule, or remove it", token)
 
     def simple(self, tree: Tree[Any]) -> Simple:
-        source, result, environments, lua = tree.children
+        source, result, environments, lua = children(tree)
         sides = self._items(source), self._items(result)
-        negated, *listed = environments.children if environments else [None]
-        contexts = tuple((self._items(each.children[0]), self._items(each.children[1])) for each in listed)
+        negated, *listed = children(environments) if environments else [None]
+        contexts = tuple((self._items(children(each)[0]), self._items(children(each)[1])) for each in listed)
         if lua:
             raise self.refuse_lua(lua)
         return Simple(*sides, contexts, negated is not None)
@@ -199,7 +201,7 @@ class Syntax:
                 return (Edge(node),)
             self.literals.update(names := self.phonemes.split(text(node)))
             return tuple(names)
-        parts = node.children
+        parts = children(node)
         match node.data:
             case "pattern" if len(parts) > 1:
                 return (Alternation(node, tuple(map(self._items, parts))),)
@@ -219,7 +221,7 @@ class Syntax:
     def _count(self, node: Node) -> tuple[int, int | None]:
         if isinstance(node, Token):
             return {"*": (0, None), "+": (1, None), "?": (0, 1)}[node]
-        least, most = (token and self._number(token) for token in (node.children[0], node.children[-1]))
+        least, most = (token and self._number(token) for token in (children(node)[0], children(node)[-1]))
         return least, most
 
     def _number(self, token: Token) -> int:
@@ -228,7 +230,7 @@ class Syntax:
         return int(token)
 
     def _key(self, tree: Tree[Any], *, may_be_zero: bool = False) -> Key:
-        name, label = tree.children
+        name, label = children(tree)
         if name.type != "STAR" and text(name) not in self.phonemes.classes:
             raise self._unknown("class", name, sorted(self.phonemes.classes))
         if label and not self._number(label) and not may_be_zero:
@@ -236,19 +238,17 @@ class Syntax:
         return Key(None if name.type == "STAR" else text(name), int(label or 0))
 
     def _comparison(self, tree: Tree[Any]) -> Comparison:
-        name, operator, *values = tree.children
-        feature, sign = self._feature(name), str(operator.children[0])
+        name, operator, *values = children(tree)
+        feature, sign = self._feature(name), str(children(operator)[0])
         if sign not in ("=", "!=") and not feature.ordered:
-            raise self.error(
-                f"{sign} needs an ordered feature; declare `feature {feature.name} ordered`", operator
-            )
+            raise self.error(f"{sign} needs an ordered feature; declare `feature {feature.name} ordered`", operator)
         return Comparison(
             feature,
             sign,
             tuple(
                 self._key(value, may_be_zero=True)
-                if value.children[1]
-                else self._instance(feature, value.children[0])
+                if children(value)[1]
+                else self._instance(feature, children(value)[0])
                 for value in values
             ),
         )

@@ -1,4 +1,4 @@
-"""What the front ends share: loading a grammar, and turning faults into located errors."""
+"""Loading a grammar, and turning faults into located errors."""
 
 from __future__ import annotations
 
@@ -19,6 +19,11 @@ def grammar(name: str, *starts: str, **options: Any) -> Lark:
     """The LALR parser for grammars/NAME.lark."""
     text = files("soundlaw.grammars").joinpath(f"{name}.lark").read_text(encoding="utf-8")
     return Lark(text, start=list(starts), **{"parser": "lalr", "propagate_positions": True, **options})
+
+
+def children(tree: Tree[Any]) -> list[Any]:
+    """The grammar fixes which of these are tokens, trees or None; their type cannot say."""
+    return tree.children
 
 
 def parse_tokens(parser: Lark, tokens: Iterable[Token], start: str) -> Tree[Token]:

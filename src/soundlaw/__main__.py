@@ -1,0 +1,3 @@
+from soundlaw.cli import main
+
+main(prog_name="soundlaw")

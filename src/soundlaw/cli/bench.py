@@ -1,0 +1,36 @@
+from __future__ import annotations
+
+import click
+
+from soundlaw.cli.options import Reading, reads, seed_option
+from soundlaw.cli.terminal import counted, print_table
+from soundlaw.errors import SoundlawError
+from soundlaw.reports.timing import time_engines
+from soundlaw.runtime.route import NATIVE
+
+
+@click.command("bench", short_help="Time the interpreter, bare pynini and the kernel.")
+@click.argument("rules")
+@click.argument("words")
+@reads()
+@seed_option
+def command(reading: Reading, rules: str, words: str, seed: int) -> None:
+    """Time each engine on WORDS, on one core, after checking that they agree; and say when compiling pays."""
+    cascade = reading.cascade(rules)
+    if not (lexicon := reading.words(words, cascade)):
+        raise SoundlawError(f"{words} holds no words")
+    timing = time_engines(cascade, lexicon, seed)
+    engines = {
+        "interpreter": timing.interpreter,
+        "bare pynini": timing.pynini,
+        "kernel" if NATIVE else "kernel (in Python)": timing.kernel,
+    }
+    rows = [(name, f"{1 / each:,.0f}", f"{timing.interpreter / each:,.1f}") for name, each in engines.items() if each]
+    print_table([("engine", "words a second", "times the interpreter"), *rows])
+    click.echo(f"\nThe engines agree on the {counted(timing.compared, 'word')} compared.")
+    for rule in timing.machine.interpreted_rules:
+        click.echo(f"Line {rule.line} is interpreted even with the kernel, since it {rule.reason}.")
+    pays = f"pays from about {counted(timing.break_even, 'word')}" if timing.break_even else "never pays"
+    click.echo(
+        f"Compiling into {counted(len(timing.machine._compiled.stages), 'stage')} took {timing.compiling:.2f} s, and {pays}."
+    )

@@ -1,0 +1,195 @@
+"""Whether two cascades give the same result for every word.
+
+Two functional transducers are equal when their domains are, and when, read side by side, each pair of states
+is always reached with the same delay between the two outputs, and none at the end (Béal, Carton, Prieur and
+Sakarovitch 2003). That takes each cascade as one transducer. So first the two are aligned by their text, and
+proved equal stretch by stretch, which after a small edit is all that is needed.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator
+from difflib import SequenceMatcher
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+import pynini
+
+from soundlaw import ir
+from soundlaw.compiler import fst
+from soundlaw.compiler.arrays import Arcs
+from soundlaw.compiler.budget import Budget, CannotCompile
+from soundlaw.compiler.inventory import Inventory
+from soundlaw.compiler.plan import Interpreted, Plan
+from soundlaw.compiler.queries.strings import shortest_first
+from soundlaw.compiler.realtime import RealTime, Tokens, real_time
+from soundlaw.compiler.stages import Stage, in_one, in_stages
+from soundlaw.runtime.labels import END, Labels
+
+_STRETCH_STATES = 5_000
+_SUSPECTS = 20
+
+Delay = tuple[Tokens, Tokens] | None  # what each side has written beyond the other; None once they clash
+
+
+class Proof(NamedTuple):
+    """With no `obstacle` and no `suspects`, the cascades are equal. Suspects are the shortest words on which
+    the transducers differ."""
+
+    suspects: list[str]
+    obstacle: str = ""
+
+
+class _Side:
+    def __init__(self, program: ir.Program, inventory: Inventory, max_states: int, labels: Labels) -> None:
+        self.plan = Plan(program, inventory, max_states, labels=labels)
+        self.texts = [step.origin.text for step in program.all_steps] or [""]
+        self._pieces: list[list[Stage]] = [[] for _ in self.texts]
+        for piece in self.plan.pieces:
+            if isinstance(piece, Stage):
+                self._pieces[piece.first].append(piece)
+
+    def row(self, start: int, stop: int | None = None) -> list[Stage]:
+        return [piece for pieces in self._pieces[start:stop] for piece in pieces]
+
+
+def prove(old: ir.Program, new: ir.Program, inventory: Inventory, max_states: int) -> Proof:
+    labels = Labels()
+    sides = _Side(old, inventory, max_states, labels), _Side(new, inventory, max_states, labels)
+    for piece in (piece for side in sides for piece in side.plan.pieces):
+        if isinstance(piece, Interpreted):
+            return Proof([], f"{piece.origin.path}:{piece.origin.line} {piece.reason}")
+    alphabet = [labels.label(letter) for letter in sorted(inventory.letters)]
+    try:
+        if not _equal_by_stretches(sides, alphabet, min(max_states, _STRETCH_STATES)):
+            if any(side.plan.faces for side in sides):
+                return Proof([], "the rules that differ involve chance")
+            rows = [[Stage(fst.words_of(alphabet), 0, 0), *in_stages(side.row(0), max_states)] for side in sides]
+            if suspects := _differences(rows, max_states):
+                return Proof(suspects)
+    except CannotCompile as error:
+        return Proof([], f"the proof {error}")
+    for origin in (origin for side in sides for origin in side.plan.capped):
+        return Proof(
+            [],
+            f"the transducers are equal, but that of line {origin.line} leaves some words to the interpreter",
+        )
+    return Proof([])
+
+
+def _equal_by_stretches(sides: tuple[_Side, _Side], alphabet: list[int], max_states: int) -> bool:
+    """A stretch that is not equal on its own may yet be, together with the steps after it."""
+    proved = 0, 0
+    for ends in _seams(*(side.texts for side in sides)):
+        rows = [
+            [Stage(fst.words_of(alphabet), 0, 0), *s.row(a, b)] for s, a, b in zip(sides, proved, ends, strict=True)
+        ]
+        try:
+            wholes = [in_one(row, max_states) for row in rows]
+            published = [fst.published(whole, side.plan.faces) for whole, side in zip(wholes, sides, strict=True)]
+            has_chance = any(Arcs.of(whole).weight.any() for whole in wholes)
+            same = _isomorphic(*published) or not (
+                has_chance or _differences([[Stage(w, 0, 0)] for w in wholes], 20 * max_states)
+            )
+        except CannotCompile:
+            return False
+        if same:
+            proved, alphabet = ends, fst.output_labels(wholes[0])
+    return proved == tuple(len(side.texts) for side in sides)
+
+
+def _isomorphic(first: pynini.Fst, second: pynini.Fst) -> bool:
+    """By pairing states off, arc for arc. Arcs that look alike pair in order, so this can miss, but not err."""
+    machines = [Arcs.of(first), Arcs.of(second)]
+    if len(machines[0].source) != len(machines[1].source) or not len(machines[0].final):
+        return not first.num_states() and not second.num_states()
+    leaving: list[list[list[tuple[int, int, float, int]]]] = [[[] for _ in arcs.final] for arcs in machines]
+    for arcs, states in zip(machines, leaving, strict=True):
+        columns = (column.tolist() for column in (arcs.source, arcs.input, arcs.output, arcs.weight, arcs.target))
+        for source, *arc in zip(*columns, strict=True):
+            states[source].append(tuple(arc))
+    partner, stack = {machines[0].start: machines[1].start}, [machines[0].start]
+    while stack:
+        ours, theirs = sorted(leaving[0][state := stack.pop()]), sorted(leaving[1][partner[state]])
+        if [arc[:3] for arc in ours] != [arc[:3] for arc in theirs] or machines[0].final[state] != machines[1].final[
+            partner[state]
+        ]:
+            return False
+        for (*_, target), (*_, other) in zip(ours, theirs, strict=True):
+            stack += [target] * (target not in partner)
+            if partner.setdefault(target, other) != other:
+                return False
+    return True
+
+
+def _seams(old: list[str], new: list[str]) -> Iterator[tuple[int, int]]:
+    for kind, old_start, old_stop, new_start, new_stop in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
+        if kind == "equal":
+            yield from zip(range(old_start + 1, old_stop + 1), range(new_start + 1, new_stop + 1), strict=True)
+        else:
+            yield old_stop, new_stop
+
+
+def _differences(rows: list[list[Stage]], max_states: int) -> list[str]:
+    first, second = (_domain(row, max_states) for row in rows)
+    unshared = fst.language(
+        pynini.union(pynini.difference(first, second), pynini.difference(second, first)), "input", max_states
+    )
+    found = [word.removesuffix(END) for word in islice(shortest_first(unshared), _SUSPECTS)]
+    old, new = (real_time(Arcs.of(in_one(row, max_states))) for row in rows)
+    found += _clashes(old, new, max_states)
+    return sorted(found, key=lambda word: (len(word), word))
+
+
+def _domain(row: list[Stage], max_states: int) -> pynini.Fst:
+    """Found from the last stage backwards, since it is then nearly always a trivial automaton."""
+    domain = fst.language(row[-1].fst, "input", max_states)
+    for stage in reversed(row[:-1]):
+        domain = fst.language(fst.bounded_composition(stage.fst, domain, max_states), "input", max_states)
+    return domain
+
+
+def _numbered(machine: RealTime) -> pynini.Fst:
+    """From the input to the numbers, from 1, of the arcs taken."""
+    target = np.where(machine.input == ord(END), machine.states, machine.target)
+    final = np.append(np.full(machine.states, np.inf), 0)
+    return Arcs(
+        0, final, machine.source, machine.input, np.arange(len(target)) + 1, np.zeros(len(target)), target
+    ).fst()
+
+
+def _clashes(first: RealTime, second: RealTime, max_states: int) -> list[str]:
+    """The shortest words that both take, and to different results: a breadth-first search of the square."""
+    square = Arcs.of(fst.bounded_composition(_numbered(first).invert(), _numbered(second), max_states))
+    if not len(square.final):
+        return []
+    starts = np.searchsorted(square.source, np.arange(len(square.final) + 1)).tolist()
+    letters, targets = first.input[square.input - 1], square.target
+    ours, theirs = first.output[square.input - 1], second.output[square.output - 1]
+    budget = Budget(max_states)
+    start: tuple[int, Delay] = square.start, ((), ())
+    queue, seen = deque([(start, "")]), {start}
+    found: list[str] = []
+    while queue and len(found) < _SUSPECTS:
+        (state, delay), word = queue.popleft()
+        if found and len(word) > len(found[0]):
+            break
+        budget.spend()
+        arcs = slice(starts[state], starts[state + 1])
+        for letter, target, a, b in zip(
+            *(column[arcs].tolist() for column in (letters, targets, ours, theirs)), strict=True
+        ):
+            later = delay and _delay(delay[0] + first.outputs[a], delay[1] + second.outputs[b])
+            if letter == ord(END):
+                found += [word] * (later != ((), ()))
+            elif (target, later) not in seen:
+                seen.add((target, later))
+                queue.append(((target, later), word + chr(letter)))
+    return found
+
+
+def _delay(ours: Tokens, theirs: Tokens) -> Delay:
+    shared = min(len(ours), len(theirs))
+    return (ours[shared:], theirs[shared:]) if ours[:shared] == theirs[:shared] else None

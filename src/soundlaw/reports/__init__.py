@@ -1,0 +1,1 @@
+"""What `diff`, `check`, `score` and `bench` find out, apart from how they print it."""

@@ -1,0 +1,95 @@
+"""What is wrong, or merely odd, in a cascade that has no errors."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from soundlaw import ir, limits
+from soundlaw.cascade import Cascade
+from soundlaw.dice import Dice
+from soundlaw.errors import WordError
+from soundlaw.interpreter import Interpreter
+from soundlaw.interpreter.derivation import derive
+from soundlaw.interpreter.scanner import ENDLESS
+from soundlaw.ir.program import changes
+
+
+class Finding(NamedTuple):
+    origin: ir.Origin
+    is_error: bool
+    message: str
+
+
+def failed_assertions(cascade: Cascade) -> Iterator[Finding]:
+    for claim in cascade._program.assertions:
+        try:
+            forms = list(Interpreter(ir.Program(claim.steps)).outcomes(claim.word))
+        except WordError as error:
+            forms = [f"no result ({error.message})"]
+        if claim.result not in forms:
+            yield Finding(
+                claim.origin,
+                True,
+                f"the rule turns {claim.word} into {' or '.join(forms[:3])}, not {claim.result}",
+            )
+
+
+def used_rules(cascade: Cascade, lexicon: list[str]) -> tuple[set[ir.Origin], list[WordError]]:
+    """The rules that change a word of the lexicon, and the errors of the words that fail."""
+    used: set[ir.Origin] = set()
+    errors = []
+    seeds = range(8 if cascade._has_chance else 1)
+    for word in lexicon:
+        derivations = [derive(cascade._interpreter, word, seed) for seed in seeds]
+        used.update(event.step.origin for each in derivations for event in each.events if event.changed)
+        errors += [each.error for each in derivations if each.error][:1]
+    return used, errors
+
+
+def written_rules(cascade: Cascade) -> list[ir.Origin]:
+    return list(dict.fromkeys(change.origin for change in changes(cascade._program.steps) if change.origin.line))
+
+
+def from_transducers(cascade: Cascade, lexicon: list[str]) -> Iterator[Finding]:
+    """Dead rules, rules that can loop, and rules that no transducer holds."""
+    from soundlaw.compiler.inventory import Inventory
+    from soundlaw.compiler.queries.ranges import reach
+    from soundlaw.reports.comparison import stock
+    from soundlaw.runtime.labels import WHITE_SPACE, is_plain_letter
+
+    program, words = cascade._program, [*stock([cascade._program]), *lexicon[:5_000]]
+    letters = frozenset(filter(is_plain_letter, "".join([*words, " "])))
+    inventory = Inventory(
+        letters - (frozenset() if program.spaces is ir.Spaces.SYMBOLS else WHITE_SPACE),
+        frozenset(),
+        tuple(words),
+    )
+    found, steps = reach(program, inventory, limits.STATES), program.all_steps
+    for piece in found.interpreted:
+        yield Finding(piece.origin, False, f"this rule will be interpreted: it {piece.reason}")
+    looping = {
+        steps[index].origin: word
+        for index, words in found.pathless.items()
+        for word in words[::-1]
+        if _loops(cascade, steps[index], word)
+    }
+    for origin, word in looping.items():
+        yield Finding(origin, False, f"this rule can loop for ever, as on {''.join(map(program.symbol_name, word))!r}")
+    live = {change.origin for index, step in enumerate(steps) if index not in found.idle for change in changes([step])}
+    for change in {change.origin: change for change in changes(program.steps)}.values():
+        if change.origin.line and change.origin not in live and change.origin not in looping:
+            alone = ir.Program((change,), program.reading, sample=program.sample)
+            if len(alone.reading) in reach(alone, inventory, limits.STATES).idle:
+                scope = "any word" if program.sample is None else "the segments that can reach it"
+                yield Finding(change.origin, False, f"this rule can never fire: it changes nothing in {scope}")
+            else:
+                yield Finding(change.origin, False, "this rule can never fire: earlier rules remove its input")
+
+
+def _loops(cascade: Cascade, step: ir.Step, word: ir.Text) -> bool:
+    try:
+        cascade._interpreter.run([step], word, Dice(0))
+    except WordError as error:
+        return error.message == ENDLESS or "grown" in error.message
+    return False

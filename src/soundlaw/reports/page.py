@@ -1,0 +1,85 @@
+"""Scores as one self-contained HTML page. Users' text enters it only through `_text`."""
+
+from __future__ import annotations
+
+from html import escape
+from importlib.resources import files
+from string import Template
+
+from soundlaw.reports.alignment import aligned
+from soundlaw.reports.score import Score, Scored
+
+
+def page(title: str, scores: list[Score]) -> str:
+    template = Template(files(__package__).joinpath("page.html").read_text(encoding="utf-8"))
+    return template.substitute(title=_text(title), body="\n".join(map(_section, scores)))
+
+
+def _text(value: object) -> str:
+    return escape(str(value))
+
+
+def _cells(*cells: str, tag: str = "td") -> str:
+    return "".join(f"<{tag}>{cell}</{tag}>" for cell in cells)
+
+
+def _table(name: str, headings: tuple[str, ...], rows: list[str]) -> str:
+    return f'<table class="{name}"><thead><tr>{_cells(*headings, tag="th")}</tr></thead>{"".join(rows)}</table>'
+
+
+def _marked(before: str, after: str) -> str:
+    """`after`, with what differs from `before` marked."""
+    return "".join(_text(new) if old == new else f"<mark>{_text(new)}</mark>" for old, new in aligned(before, after))
+
+
+def _word(word: Scored) -> str:
+    attested, derivation = word.attested, word.derivation
+    steps = [
+        f"<tr>{_cells(_text(step.line), _marked(step.before, step.after), f'<code>{_text(step.text)}</code>', _text(step.title))}</tr>"
+        for step in derivation.changes()
+    ]
+    steps += [f'<tr><td colspan="4">{_text(derivation.error)}</td></tr>'] * bool(derivation.error)
+    inside = _table("steps", ("Line", "Form", "Rule", ""), steps) if steps else "No rule changes this word."
+    result = "(fails)" if derivation.error else _marked(attested.form, derivation.result)
+    opener = f'<button aria-expanded="false">{_text(attested.word)}</button>'
+    row = _cells(
+        opener,
+        result,
+        _text(attested.form),
+        "✓" if word.is_right else f"✗ {word.distance}",
+        _text(attested.gloss),
+    )
+    return (
+        f'<tbody class="{"hit" if word.is_right else "miss"}"><tr class="word">{row}</tr>'
+        f'<tr class="derivation" hidden><td colspan="5">{inside}</td></tr></tbody>'
+    )
+
+
+def _section(score: Score) -> str:
+    rules = [
+        "<tr>"
+        + _cells(_text(origin.line), f"<code>{_text(origin.text)}</code>", _changed(changed), _text(wrong))
+        + "</tr>"
+        for origin, changed, wrong in score.rules
+    ]
+    mismatches = [
+        f"<tr>{_cells(_text(ours or '∅'), _text(theirs or '∅'), _text(count))}</tr>"
+        for (ours, theirs), count in score.mismatches()[:15]
+    ]
+    return "\n".join(
+        [
+            f"<section><h2>{_text(score.dialect and f'Dialect {score.dialect}: ')}{_text(score.summary)}</h2>",
+            '<div class="columns"><div><h3>Words</h3>',
+            _table("words", ("Word", "Result", "Attested", "Edits", ""), list(map(_word, score.words))),
+            "</div><div>",
+            "<h3>Commonest mismatches</h3>" + _table("counts", ("Result", "Attested", "Times"), mismatches)
+            if mismatches
+            else "",
+            "<h3>Rules</h3>" + _table("rules", ("Line", "Rule", "Changed", "End wrong"), rules),
+            "</div></div></section>",
+        ]
+    )
+
+
+def _changed(words: list[str]) -> str:
+    return f"<details><summary>{len(words)}</summary>{_text(', '.join(words))}</details>" if words else "0"
