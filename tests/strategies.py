@@ -103,7 +103,8 @@ def branches(draw, chance, rereads):
         part(),
     ]
     if draw(st.integers(0, 4)) == 0:
-        parts.append(ir.Rewrite(part(), draw(outputs(chance))))
+        reread = rereads and draw(st.booleans())
+        parts.append(ir.Rewrite(part(), draw(outputs(chance)), reread))
     # A draw that may repeat without end has infinitely many outcomes.
     moves_on = [draw(sets)] if chance else []
     return ir.Branch(ir.sequence(*parts, *moves_on), resume, draw(st.integers(0, 1)))

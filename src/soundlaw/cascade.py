@@ -120,10 +120,5 @@ def _request(
     alias: Path | None,
 ) -> Request:
     values = {name: str(value) for name, value in (defines or {}).items()}
-    return Request(
-        path,
-        notation,
-        dialect,
-        values,
-        *(None if each is None else os.fspath(each) for each in (classes, alias)),
-    )
+    classes, alias = (None if each is None else os.fspath(each) for each in (classes, alias))
+    return Request(path, notation, dialect, values, classes, alias)

@@ -9,6 +9,7 @@ from importlib.resources import files
 from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
+from lark.parsers.lalr_interactive_parser import InteractiveParser
 
 from soundlaw import limits
 from soundlaw.errors import RuleError
@@ -31,7 +32,11 @@ def parse_tokens(parser: Lark, tokens: Iterable[Token], start: str) -> Tree[Toke
     interactive = parser.parse_interactive(start=start)
     for token in tokens:
         interactive.feed_token(token)
-    tree: Tree[Token] = interactive.feed_eof()
+    return finish(interactive)
+
+
+def finish(interactive: InteractiveParser) -> Tree[Token]:
+    tree: Tree[Token] = interactive.feed_token(Token("$END", "", 0, 1, 1))
     return tree
 
 

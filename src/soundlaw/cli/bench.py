@@ -31,6 +31,5 @@ def command(reading: Reading, rules: str, words: str, seed: int) -> None:
     for rule in timing.machine.interpreted_rules:
         click.echo(f"Line {rule.line} is interpreted even with the kernel, since it {rule.reason}.")
     pays = f"pays from about {counted(timing.break_even, 'word')}" if timing.break_even else "never pays"
-    click.echo(
-        f"Compiling into {counted(len(timing.machine._compiled.stages), 'stage')} took {timing.compiling:.2f} s, and {pays}."
-    )
+    stages = counted(len(timing.machine._compiled.stages), "stage")
+    click.echo(f"Compiling into {stages} took {timing.compiling:.2f} s, and {pays}.")

@@ -68,7 +68,8 @@ def command(
         _show(kind, found.differences, old, new)
     scope = f"over the alphabet {' '.join(found.alphabet)}"
     if any(cascade._program.sample is not None for cascade in cascades):
-        scope += f", with the segments, stresses and tones of {'the lexicon' if words else 'the default inventory and the rules'}"
+        sample = "the lexicon" if words else "the default inventory and the rules"
+        scope += f", with the segments, stresses and tones of {sample}"
     if found.obstacle:
         click.echo(f"Not proved: {found.obstacle}.")
         click.echo(

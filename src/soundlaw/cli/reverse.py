@@ -3,12 +3,15 @@ from __future__ import annotations
 import math
 import re
 import sys
+from string import ascii_lowercase
 
 import click
 
+from soundlaw import ir
 from soundlaw.cli.options import Reading, lexicon_option, reads, states_option
 from soundlaw.cli.terminal import note, print_table
 from soundlaw.errors import SoundlawError
+from soundlaw.ir.facts import own_letters
 from soundlaw.lexicon.tables import open_table
 from soundlaw.machine import Machine
 from soundlaw.outcomes import probability
@@ -73,9 +76,7 @@ def command(
         else:
             click.echo("".join("\t".join(row) + "\n" for row in rows), nl=False)
         if is_cut:
-            note(
-                f"{' '.join(forms)}: cut at {limit} ancestors; narrow the search with --shape or --among, or raise --limit"
-            )
+            note(f"{' '.join(forms)}: cut at {limit} ancestors; narrow it by --shape or --among, or raise --limit")
         elif not words:
             note(f"{' '.join(forms)}: no ancestor" + " fits" * bool(shape or among))
             found_all = False
@@ -87,17 +88,16 @@ def _machines(
 ) -> list[Machine]:
     if is_artifact(path) and (machine := reading._replace(dialect=()).machine_at(path)):
         return [machine]
-    from soundlaw.reports.comparison import stock
+    return [
+        cascade.compile(inventory or _letters(cascade._program, shape or ""), max_states=max_states)
+        for cascade in reading.cascades(path).values()
+    ]
 
-    machines = []
-    for cascade in reading.cascades(path).values():
-        letters = [
-            *stock([cascade._program])[:-2],
-            *filter(str.isalpha, shape or ""),
-            *"abcdefghijklmnopqrstuvwxyz" * (cascade._program.sample is None),
-        ]
-        machines.append(cascade.compile(inventory or letters, max_states=max_states))
-    return machines
+
+def _letters(program: ir.Program, shape: str) -> list[str]:
+    """The default inventory, with whatever the shape names."""
+    own = program.sample or [*ascii_lowercase, *own_letters(program)]
+    return [*own, *filter(str.isalpha, shape)]
 
 
 def _cognates(reading: Reading, path: str | None, given: tuple[str, ...], languages: int) -> list[list[str]]:

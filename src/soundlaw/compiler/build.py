@@ -70,7 +70,10 @@ class Build:
     def _tables(self, stages: list[tuple[Stage, Bimachine]], alphabet: Iterable[ir.Symbol]) -> tables.Tables:
         self._stages += [stage for stage, _ in stages]
         numberings = [{label: n for n, label in enumerate(each.symbols, tables.FIRST_SYMBOL)} for _, each in stages]
-        spellings = [*(partial(_as_symbol, numbering) for numbering in numberings[1:]), _as_text]
+        spellings: list[Callable[[int], bytes]] = [
+            *(partial(_as_symbol, numbering) for numbering in numberings[1:]),
+            _as_text,
+        ]
         built = []
         for (stage, bimachine), spell in zip(stages, spellings, strict=False):
             try:

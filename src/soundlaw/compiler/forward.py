@@ -53,12 +53,12 @@ class Phase(enum.Enum):
 
 class Match(NamedTuple):
     """A match under way. Its output waits in `held` unless the cursor is sure to resume beyond it;
-    `credit` is how many more symbols the cursor is known to pass."""
+    `credit` is how many more symbols the cursor is known to pass, and None while it will pass them all."""
 
     branch: ir.Branch
     thread: Thread
     held: ir.Text = ()
-    credit: int = 0
+    credit: int | None = None
 
 
 class Cursor(NamedTuple):
@@ -165,7 +165,8 @@ class ForwardScan:
         if visited and not skip and phase is not Phase.DONE:
             for branch, first, trial in self._branches:
                 if found := formulas.after(formulas.accepts(trial, ANY_GOAL, past, past), unread):
-                    match = Match(branch, formulas.thread(first, self._sound, past, past))
+                    credit = None if branch.resume is ir.Resume.AFTER or self._rule.scan is not ir.Scan.FORWARD else 0
+                    match = Match(branch, formulas.thread(first, self._sound, past, past), (), credit)
                     yield _Run(Cursor(Phase.SEEKING, past, 0, match), unread, condition, emitted, (*starts, run[:3]))
                     condition = formulas.either(found, FALSE, condition)
         if symbol == END or phase is Phase.DONE or self._anchored:
@@ -192,7 +193,9 @@ class ForwardScan:
                 for allowed, arm in formulas.arms(action, here, mark, unread):
                     if arm.goals & goal:
                         yield self._moved(run, match, (arm, goal, here, mark), allowed)
-            case Write(_, then):
+            case Write(rewrite, then):
+                if rewrite.reread and match.credit is None and self._rule.scan is ir.Scan.FORWARD:
+                    match = match._replace(credit=0)
                 for written, promised in self._promises(node, action, goal, unread[:1]):
                     for faces, text in _thrown(written):
                         drawn = run._replace(emitted=run.emitted + faces)
@@ -200,7 +203,8 @@ class ForwardScan:
             case Read(arcs, kept):
                 # The kernel restores the letters that OTHER stands for by their order, so none may vanish.
                 if (symbol := unread[0]) in arcs and (kept or symbol != OTHER):
-                    match = match._replace(credit=match.credit + (match.branch.resume is ir.Resume.LENGTH))
+                    if match.credit is not None and match.branch.resume is ir.Resume.LENGTH:
+                        match = match._replace(credit=match.credit + 1)
                     thread = arcs[symbol], goal, self.pasts.after(here, symbol), mark
                     yield self._moved(run._replace(unread=unread[1:]), match, thread, TRUE, (symbol,) * kept)
 
@@ -217,8 +221,8 @@ class ForwardScan:
 
     def _moved(self, run: _Run, match: Match, thread: Thread, condition: Formula = TRUE, text: ir.Text = ()) -> _Run:
         held, credit = match.held + text, match.credit
-        if match.branch.resume is ir.Resume.AFTER or self._rule.scan is not ir.Scan.FORWARD:
-            settled, held, credit = held, (), 0
+        if credit is None:
+            settled, held = held, ()
         else:
             settled, held, credit = held[:credit], held[credit:], max(credit - len(held), 0)
         past = run.cursor.past if self._rule.scan is ir.Scan.FORWARD else 0
@@ -233,7 +237,7 @@ class ForwardScan:
         """After a match, the output that the cursor has not passed is input again."""
         if self._rule.scan is not ir.Scan.FORWARD:
             return run._replace(cursor=DONE)
-        cursor = Cursor(Phase.SEEKING, run.cursor.past, match.credit + match.branch.skip)
+        cursor = Cursor(Phase.SEEKING, run.cursor.past, (match.credit or 0) + match.branch.skip)
         return run._replace(cursor=cursor, unread=match.held + run.unread)
 
 

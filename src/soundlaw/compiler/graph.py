@@ -274,7 +274,7 @@ class Graph:
         self.remembers_other |= OTHER in members
         arcs = {}
         for symbol in members:
-            longer = {capture: _longer(variables[capture], symbol, capture, behind) for capture in captures}
+            longer: Variables = {capture: _longer(variables[capture], symbol, capture, behind) for capture in captures}
             if (later := self._node(rest, {**variables, **longer})) is not self._dead:
                 arcs[symbol] = later
         return arcs

@@ -27,7 +27,8 @@ class RealTime:
 
 def real_time(arcs: Arcs) -> RealTime:
     if not len(arcs.final):
-        return RealTime(1, *[np.zeros(0, np.int64)] * 4, [()])
+        none = np.zeros(0, np.int64)
+        return RealTime(1, none, none, none, none, [()])
     counts = np.bincount(arcs.source, minlength=len(arcs.final))
     starts = np.cumsum(counts) - counts
     tokens = np.where(arcs.weight != 0, -arcs.weight, arcs.output).astype(np.int64)

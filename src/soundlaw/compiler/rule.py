@@ -13,6 +13,7 @@ from soundlaw.compiler.bdd import TRUE, Formula
 from soundlaw.compiler.budget import Budget, CannotCompile
 from soundlaw.compiler.forward import Emitted, ForwardScan, Unfolded
 from soundlaw.compiler.graph import Die, Graph, Read, Written
+from soundlaw.ir import facts
 from soundlaw.runtime.labels import END, OTHER
 
 _COPYING = "copying"  # the state of a scan that the rule's `unless` has called off
@@ -60,7 +61,9 @@ def _unfold(rule: ir.Rule, alphabet: frozenset[ir.Symbol], budget: Budget) -> tu
 
 
 def _holds_output(rule: ir.Rule) -> bool:
-    return rule.scan is ir.Scan.FORWARD and any(each.resume is not ir.Resume.AFTER for each in rule.branches)
+    resumes_early = any(branch.resume is not ir.Resume.AFTER for branch in rule.branches)
+    rereads = any(isinstance(node, ir.Rewrite) and node.reread for node in facts.nodes(rule))
+    return rule.scan is ir.Scan.FORWARD and (resumes_early or rereads)
 
 
 def _symbols(written: Written) -> Iterator[ir.Symbol]:

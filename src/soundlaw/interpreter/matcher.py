@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 from soundlaw import ir
 
 Values: TypeAlias = tuple[Any, ...]  # one slot for each variable, and slot 0 for the mark
-Edits: TypeAlias = tuple[tuple[int, int, ir.Output], ...]  # spans of the word, and what replaces each
+Edits: TypeAlias = tuple[tuple[int, int, ir.Rewrite], ...]  # spans of the word, and what replaces each
 Match: TypeAlias = tuple[int, Values, Edits]  # where it ends, and what it found
 Tried: TypeAlias = dict[object, Any]
 Next: TypeAlias = Callable[[ir.Text, int, Values, Edits, Tried], Match | None]
@@ -78,8 +78,8 @@ class Matcher:
                 return _commit(self._build(body, _accept, way), then)
             case ir.Capture(name, body):
                 return self._span(pattern, lambda start: _bind(self._slot(name), start, then), body, way)
-            case ir.Rewrite(body, output):
-                return self._span(pattern, lambda start: _edit(output, start, then), body, way)
+            case ir.Rewrite(body):
+                return self._span(pattern, lambda start: _edit(pattern, start, then), body, way)
             case ir.Same(name):
                 return _same(self._slot(name), then, way)
             case ir.Let(name, function):
@@ -227,9 +227,9 @@ def _bind(slot: int, start: int, then: Next) -> Next:
     return run
 
 
-def _edit(output: ir.Output, start: int, then: Next) -> Next:
+def _edit(rewrite: ir.Rewrite, start: int, then: Next) -> Next:
     def run(word: ir.Text, at: int, values: Values, edits: Edits, tried: Tried) -> Match | None:
-        return then(word, at, _put(values, start, None), (*edits, (values[start], at, output)), tried)
+        return then(word, at, _put(values, start, None), (*edits, (values[start], at, rewrite)), tried)
 
     return run
 

@@ -52,7 +52,7 @@ class Scanner:
         for _ in range(limits.rewrites(len(word))):
             if (site := self._next_site(word, cursor)) is None:
                 return word[:: self._way]
-            texts = [_draw(output, site.variables, dice) for _, _, output in site.edits]
+            texts = [_draw(edit.output, site.variables, dice) for _, _, edit in site.edits]
             word, cursor = self._rewrite(word, site, texts)
         raise WordError(ENDLESS)
 
@@ -69,7 +69,7 @@ class Scanner:
                     done[word[:: self._way]] += p
                     continue
                 try:
-                    for faces in product(*(_faces(output, site.variables) for _, _, output in site.edits)):
+                    for faces in product(*(_faces(edit.output, site.variables) for _, _, edit in site.edits)):
                         after = self._rewrite(word, site, [text for _, text in faces])
                         later[after] += p * math.prod(q for q, _ in faces)
                 except WordError as error:
@@ -104,8 +104,9 @@ class Scanner:
     def _rewrite(self, word: ir.Text, site: Site, texts: list[ir.Text]) -> tuple[ir.Text, int]:
         """The new word, and the new cursor."""
         unread = len(word) - site.end
-        for (start, end, _), text in zip(reversed(site.edits), reversed(texts), strict=True):
+        for (start, end, edit), text in zip(reversed(site.edits), reversed(texts), strict=True):
             word = word[:start] + text + word[end:]
+            unread = len(word) - start if edit.reread else unread
         if len(word) > limits.GROWTH:
             raise WordError(f"the word has grown past {limits.GROWTH:,} symbols")
         match self._rule.scan:

@@ -158,3 +158,8 @@ def named_symbols(steps: Iterable[Step]) -> set[str]:
 def named_letters(program: Program) -> set[str]:
     """The letters that the program can tell from the rest."""
     return {symbol for symbol in named_symbols(program.all_steps) if len(symbol) == 1} | program.letters
+
+
+def own_letters(program: Program) -> set[str]:
+    """Those that its author named, and not merely its notation's reading and spelling."""
+    return {symbol for symbol in named_symbols(program.steps) if len(symbol) == 1} | program.letters

@@ -132,11 +132,13 @@ class Rewrite:
     """Replaces what the body reads. Whatever a match reads outside any Rewrite is kept.
 
     The output is evaluated when the whole match is over, with the variables as they are then. So it can use
-    the context ahead. Rewrites do not nest.
+    the context ahead. Rewrites do not nest. With `reread`, a scan that would resume after the match
+    resumes before this output instead.
     """
 
     body: Pattern
     output: Output
+    reread: bool = False
 
 
 class Role(enum.Enum):

@@ -65,8 +65,8 @@ def show_pattern(pattern: ir.Pattern) -> str:
             side = "behind-mark" if from_mark else "behind" if behind else "ahead"
             proviso = "" if provided is None else f" provided {show_pattern(provided)}"
             return f"{'not-' * negated}{side}({show_pattern(body)}{proviso})"
-        case ir.Rewrite(body, output):
-            return f"{{{show_pattern(body)} -> {show_output(output)}}}"
+        case ir.Rewrite(body, output, reread):
+            return f"{{{show_pattern(body)} -> {'reread ' * reread}{show_output(output)}}}"
         case ir.Part(_, body):
             return show_pattern(body)
 

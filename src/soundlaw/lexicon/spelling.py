@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections.abc import Container
 
-_LOOKALIKES = {one: other for pair in ("gɡ", ":ː", "?ʔ") for one, other in (pair, pair[::-1])}
+_LOOKALIKES = dict(zip("g:?ɡːʔ", "ɡːʔg:?", strict=True))
 
 
 def _as_named(letter: str, named: Container[str]) -> str:

@@ -29,11 +29,9 @@ class Stretch(NamedTuple):
 def aligned(before: str, after: str) -> Iterator[Stretch]:
     """The two forms in stretches, by least edits. Sounds that are replaced one for one come singly."""
     ours, theirs = sounds(before), sounds(after)
-    for kind, start, stop, other_start, other_stop in Levenshtein.opcodes(ours, theirs):
-        if kind == "replace":
-            yield from map(Stretch, ours[start:stop], theirs[other_start:other_stop])
-        else:
-            yield Stretch("".join(ours[start:stop]), "".join(theirs[other_start:other_stop]))
+    for edit in Levenshtein.opcodes(ours, theirs):
+        old, new = ours[edit.src_start : edit.src_end], theirs[edit.dest_start : edit.dest_end]
+        yield from map(Stretch, old, new) if edit.tag == "replace" else [Stretch("".join(old), "".join(new))]
 
 
 def distance(before: str, after: str) -> int:

@@ -119,6 +119,5 @@ def stock(programs: Iterable[ir.Program]) -> list[str]:
     named: set[str] = set()
     for program in programs:
         named |= facts.named_letters(program)
-        own = {symbol for symbol in facts.named_symbols(program.steps) if len(symbol) == 1} | program.letters
-        words |= own if program.sample is None else set(program.sample)
+        words |= facts.own_letters(program) if program.sample is None else set(program.sample)
     return [*sorted(words), *[letter for letter in ascii_letters if letter not in named][:2]]

@@ -23,6 +23,14 @@ def _cells(*cells: str, tag: str = "td") -> str:
     return "".join(f"<{tag}>{cell}</{tag}>" for cell in cells)
 
 
+def _row(*cells: str) -> str:
+    return f"<tr>{_cells(*cells)}</tr>"
+
+
+def _code(text: str) -> str:
+    return f"<code>{_text(text)}</code>"
+
+
 def _table(name: str, headings: tuple[str, ...], rows: list[str]) -> str:
     return f'<table class="{name}"><thead><tr>{_cells(*headings, tag="th")}</tr></thead>{"".join(rows)}</table>'
 
@@ -35,7 +43,7 @@ def _marked(before: str, after: str) -> str:
 def _word(word: Scored) -> str:
     attested, derivation = word.attested, word.derivation
     steps = [
-        f"<tr>{_cells(_text(step.line), _marked(step.before, step.after), f'<code>{_text(step.text)}</code>', _text(step.title))}</tr>"
+        _row(_text(step.line), _marked(step.before, step.after), _code(step.text), _text(step.title))
         for step in derivation.changes()
     ]
     steps += [f'<tr><td colspan="4">{_text(derivation.error)}</td></tr>'] * bool(derivation.error)
@@ -57,14 +65,10 @@ def _word(word: Scored) -> str:
 
 def _section(score: Score) -> str:
     rules = [
-        "<tr>"
-        + _cells(_text(origin.line), f"<code>{_text(origin.text)}</code>", _changed(changed), _text(wrong))
-        + "</tr>"
-        for origin, changed, wrong in score.rules
+        _row(_text(rule.line), _code(rule.text), _changed(words), _text(wrong)) for rule, words, wrong in score.rules
     ]
     mismatches = [
-        f"<tr>{_cells(_text(ours or '∅'), _text(theirs or '∅'), _text(count))}</tr>"
-        for (ours, theirs), count in score.mismatches()[:15]
+        _row(_text(ours or "∅"), _text(theirs or "∅"), _text(n)) for (ours, theirs), n in score.mismatches()[:15]
     ]
     return "\n".join(
         [

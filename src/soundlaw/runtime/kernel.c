@@ -15,14 +15,19 @@
 enum { PAD, END, FAIL };
 enum { SHORT = 14, DRAW = 0xFFFE, LONG = 0xFFFF, OTHER_BYTE = 0xFE, FAIL_BYTE = 0xFF };
 enum {
-    LANES = 8,
-    STRETCH = 2048,        /* bytes of input for a lane, and then on to the end of the line */
+    LANES = 12,
+    STRETCH = 512,        /* bytes of input for a lane, and then on to the end of the line */
     LONGEST_LINE = 10000,  /* limits.WORD_LENGTH; a line of more bytes is left to the interpreter */
     ROOM = (1 << 19) + 160 /* symbols in a lane; no power of two, so that lanes use different cache sets */
 };
 #define CODE_POINTS 0x110000u
 #define FIRST_PRIVATE 0x100000u
-#define EACH_LANE(DO) DO(0) DO(1) DO(2) DO(3) DO(4) DO(5) DO(6) DO(7)
+#ifdef __GNUC__
+#define UNROLLED _Pragma("GCC unroll 16")
+#else
+#define UNROLLED
+#endif
+#define EACH_LANE(k) UNROLLED for (int k = 0; k < LANES; k++)
 
 typedef struct { uint32_t offset, length; uint8_t rest[6]; uint16_t size; } Output;
 typedef struct { uint32_t least, cell; } Face;
@@ -32,6 +37,7 @@ typedef struct {
     const uint32_t *backward, *forward;
     const Output *outputs;
     const uint8_t *pool;
+    int draws;
 } Stage;
 
 typedef struct {
@@ -46,7 +52,7 @@ typedef struct {
 typedef struct {
     const uint8_t *from, *to; /* its lines of the input */
     size_t size;              /* bytes of text that it holds now */
-    size_t first_word, word, counted; /* `word` is the one at position `counted` */
+    size_t first_word;
     int has_others;
 } Lane;
 
@@ -55,8 +61,8 @@ typedef struct {
     uint64_t *dice; /* one state for each word, or NULL */
     size_t words;
     int overflow;
-    uint16_t text[2][LANES][ROOM];
-    uint16_t classes[ROOM][LANES];
+    uint16_t text[LANES][ROOM];
+    uint16_t marks[ROOM][LANES]; /* for each symbol: its class, and then its output */
 } Block;
 
 typedef struct { uint8_t *bytes; size_t size, room; } Result;
@@ -106,16 +112,24 @@ static void read_lane(const Kernel *kernel, Lane *lane, uint16_t *text, const ui
 
 /* ---- The two sweeps */
 
-static void sweep_backward(const Stage *stage, uint16_t (*text)[ROOM], uint16_t (*classes)[LANES], size_t length) {
+static void sweep_backward(const Stage *stage, Block *block, size_t length) {
     const uint32_t *table = stage->backward, symbols = stage->symbols;
-#define START(k) uint32_t cell##k = 0;
-#define STEP(k) \
-    cell##k = table[(cell##k >> 16) * symbols + text[k][at]]; \
-    classes[at][k] = (uint16_t)cell##k;
-    EACH_LANE(START)
-    for (size_t at = length; at--;) { EACH_LANE(STEP) }
-#undef START
-#undef STEP
+    uint32_t cells[LANES] = {0};
+    for (size_t at = length; at--;)
+        EACH_LANE(k) {
+            cells[k] = table[(cells[k] >> 16) * symbols + block->text[k][at]];
+            block->marks[at][k] = (uint16_t)cells[k];
+        }
+}
+
+static void sweep_forward(const Stage *stage, Block *block, size_t length) {
+    const uint32_t *table = stage->forward, classes = stage->classes;
+    uint32_t cells[LANES] = {0};
+    for (size_t at = 0; at < length; at++)
+        EACH_LANE(k) {
+            cells[k] = table[(cells[k] >> 16) * classes + block->marks[at][k]];
+            block->marks[at][k] = (uint16_t)cells[k];
+        }
 }
 
 static uint64_t mix(uint64_t z) {
@@ -124,78 +138,61 @@ static uint64_t mix(uint64_t z) {
     return z ^ z >> 31;
 }
 
-static uint32_t roll(Block *block, Lane *lane, const uint16_t *text, size_t at) {
-    for (; lane->counted < at; lane->counted++) lane->word += text[lane->counted] == END;
-    if (lane->word >= block->words) return 0;
-    return (uint32_t)(mix(block->dice[lane->word] += 0x9E3779B97F4A7C15u) >> 32);
-}
-
-/* The rare outputs: a draw, or a long text. Writes at `out`, and returns the size << 32 | the final cell. */
-static uint64_t write_rare(const Stage *stage, Block *block, int side, int k, size_t at, size_t length,
-                           uint32_t cell, uint8_t *out) {
-    const Output *output = &stage->outputs[cell & 0xFFFF];
-    while (output->size == DRAW) {
+static uint32_t drawn(const Stage *stage, uint32_t cell, uint64_t *die) {
+    for (const Output *output; (output = &stage->outputs[cell & 0xFFFF])->size == DRAW;) {
         const Face *faces = (const Face *)(stage->pool + output->offset);
-        uint32_t rolled = roll(block, &block->lanes[k], block->text[side][k], at), face = 0;
-        for (uint32_t n = 1; n < output->length / sizeof *faces; n++) face += faces[n].least <= rolled;
+        uint32_t roll = (uint32_t)(mix(*die += 0x9E3779B97F4A7C15u) >> 32), face = 0;
+        for (uint32_t n = 1; n < output->length / sizeof *faces; n++) face += faces[n].least <= roll;
         cell = faces[face].cell;
-        output = &stage->outputs[cell & 0xFFFF];
     }
-    if (output->size != LONG) {
-        memcpy(out, output, sizeof *output);
-        return (uint64_t)output->size << 32 | cell;
-    }
-    size_t used = (size_t)(out - (uint8_t *)block->text[!side][k]);
-    if (used + output->length + (length - at) * sizeof *output > sizeof block->text[0][0]) {
-        block->overflow = 1;
-        return cell;
-    }
-    memcpy(out, stage->pool + output->offset, output->length);
-    return (uint64_t)output->length << 32 | cell;
+    return cell;
 }
 
-static void sweep_forward(const Stage *stage, Block *block, int side, size_t length) {
-    const uint32_t *table = stage->forward, classes = stage->classes;
-    const Output *outputs = stage->outputs, *output;
-#define START(k) \
-    uint32_t cell##k = 0; \
-    uint8_t *out##k = (uint8_t *)block->text[!side][k];
-#define STEP(k) \
-    cell##k = table[(cell##k >> 16) * classes + block->classes[at][k]]; \
-    output = &outputs[cell##k & 0xFFFF]; \
-    if (output->size <= SHORT) { \
-        size_t size = output->size; \
-        memcpy(out##k, output, sizeof *output); \
-        out##k += size; \
-    } else { \
-        uint64_t wrote = write_rare(stage, block, side, k, at, length, cell##k, out##k); \
-        cell##k = (uint32_t)wrote, out##k += wrote >> 32; \
-    }
-#define FINISH(k) block->lanes[k].size = (size_t)(out##k - (uint8_t *)block->text[!side][k]);
-    EACH_LANE(START)
-    for (size_t at = 0; at < length; at++) { EACH_LANE(STEP) }
-    EACH_LANE(FINISH)
-#undef START
-#undef STEP
-#undef FINISH
+static void sweep_forward_drawing(const Stage *stage, Block *block, size_t length) {
+    uint32_t cells[LANES] = {0};
+    size_t words[LANES];
+    uint64_t spare = 0; /* for unsound tables that make more words than there were */
+    EACH_LANE(k) words[k] = block->lanes[k].first_word;
+    for (size_t at = 0; at < length; at++)
+        for (int k = 0; k < LANES; k++) {
+            uint32_t cell = stage->forward[(cells[k] >> 16) * stage->classes + block->marks[at][k]];
+            if (stage->outputs[cell & 0xFFFF].size == DRAW)
+                cell = drawn(stage, cell, words[k] < block->words ? &block->dice[words[k]] : &spare);
+            block->marks[at][k] = (uint16_t)(cells[k] = cell);
+            words[k] += block->text[k][at] == END;
+        }
 }
 
-static void run_stage(const Stage *stage, Block *block, int side) {
+/* Replaces a lane's text by its outputs. A short one is copied as its whole record, and then written over. */
+static void spell_lane(const Stage *stage, Block *block, int k) {
+    const Output *outputs = stage->outputs;
+    size_t length = block->lanes[k].size / sizeof(uint16_t), spare = sizeof block->text[k] - length * sizeof *outputs;
+    uint8_t *start = (uint8_t *)block->text[k], *out = start;
+    UNROLLED for (size_t at = 0; at < length; at++) {
+        const Output *output = &outputs[block->marks[at][k]];
+        size_t size = output->size;
+        if (size <= SHORT) {
+            memcpy(out, output, sizeof *output);
+        } else if ((size = output->length) <= spare) {
+            memcpy(out, stage->pool + output->offset, size);
+            spare -= size;
+        } else {
+            block->overflow = 1, size = 0;
+        }
+        out += size;
+    }
+    block->lanes[k].size = (size_t)(out - start);
+}
+
+static void run_stage(const Stage *stage, Block *block) {
     size_t longest = 0;
-    for (int k = 0; k < LANES; k++)
-        if (block->lanes[k].size > longest) longest = block->lanes[k].size;
+    EACH_LANE(k) if (block->lanes[k].size > longest) longest = block->lanes[k].size;
     size_t length = longest / sizeof(uint16_t);
-    if (length * sizeof(Output) > sizeof block->text[0][0]) {
-        block->overflow = 1;
-        return;
-    }
-    for (int k = 0; k < LANES; k++) {
-        Lane *lane = &block->lanes[k];
-        memset((uint8_t *)block->text[side][k] + lane->size, PAD, longest - lane->size);
-        lane->word = lane->first_word, lane->counted = 0;
-    }
-    sweep_backward(stage, block->text[side], block->classes, length);
-    sweep_forward(stage, block, side, length);
+    if ((block->overflow = length * sizeof(Output) > sizeof block->text[0])) return;
+    EACH_LANE(k) memset((uint8_t *)block->text[k] + block->lanes[k].size, PAD, longest - block->lanes[k].size);
+    sweep_backward(stage, block, length);
+    (stage->draws ? sweep_forward_drawing : sweep_forward)(stage, block, length);
+    for (int k = 0; k < LANES; k++) spell_lane(stage, block, k);
 }
 
 /* ---- Text out */
@@ -216,9 +213,9 @@ static uint8_t *restore_others(const Kernel *kernel, const Lane *lane, const uin
     return out;
 }
 
-static int write_lane(const Kernel *kernel, const Block *block, int side, int k, Result *result) {
+static int write_lane(const Kernel *kernel, const Block *block, int k, Result *result) {
     const Lane *lane = &block->lanes[k];
-    const uint8_t *text = (const uint8_t *)block->text[side][k];
+    const uint8_t *text = (const uint8_t *)block->text[k];
     size_t needed = result->size + lane->size + 2 * (size_t)(lane->to - lane->from);
     if (needed > result->room) {
         uint8_t *bytes = realloc(result->bytes, result->room = 2 * needed);
@@ -246,19 +243,17 @@ static size_t count_lines(const uint8_t *at, const uint8_t *end) {
 
 static int run_text(const Kernel *kernel, Block *block, const uint8_t *at, const uint8_t *end, Result *result) {
     for (size_t word = 0; at < end;) {
-        int side = 0;
         block->overflow = 0;
         for (int k = 0; k < LANES; k++) {
             Lane *lane = &block->lanes[k];
             lane->from = at, lane->first_word = word;
-            read_lane(kernel, lane, block->text[side][k], end);
+            read_lane(kernel, lane, block->text[k], end);
             at = lane->to;
             if (block->dice) word += count_lines(lane->from, at);
         }
-        for (Py_ssize_t n = 0; n < kernel->count && !block->overflow; n++, side = !side)
-            run_stage(&kernel->stages[n], block, side);
+        for (Py_ssize_t n = 0; n < kernel->count && !block->overflow; n++) run_stage(&kernel->stages[n], block);
         for (int k = 0; k < LANES; k++)
-            if (!write_lane(kernel, block, side, k, result)) return 0;
+            if (!write_lane(kernel, block, k, result)) return 0;
     }
     return 1;
 }
@@ -308,6 +303,7 @@ static int load_stage(Stage *stage, PyObject *tuple, uint32_t next_symbols) {
         } else {
             const Face *faces = (const Face *)(stage->pool + output->offset);
             if (output->length < sizeof *faces) return 0;
+            stage->draws = 1;
             for (size_t face = 0; face < output->length / sizeof *faces; face++)
                 if (!cell_is_sound(faces[face].cell, rows, n)) return 0;
         }

@@ -7,16 +7,16 @@ from collections.abc import Callable, Sequence
 
 from soundlaw.dice import Dice, basis, key
 from soundlaw.errors import WordError
-from soundlaw.runtime import loop, tables
+from soundlaw.runtime import tables
 from soundlaw.runtime.artifact import Compiled, InterpretedRule
 from soundlaw.runtime.labels import Labels
 
 try:
-    from soundlaw.runtime import _kernel as kernel
+    from soundlaw.runtime._kernel import Kernel, keys
 except ImportError:
-    kernel = loop  # type: ignore[no-redef]
+    from soundlaw.runtime.loop import Kernel, keys
 
-NATIVE = kernel is not loop
+NATIVE = Kernel.__module__.endswith("_kernel")
 
 Interpret = Callable[[int, tuple[str, ...], Dice], tuple[str, ...]]  # one step, by its index, on one word
 
@@ -28,14 +28,14 @@ class Route:
         self._chance = compiled.chance
         self._interpret = interpret
         self._labels = Labels(compiled.private)
-        self._legs = [leg if isinstance(leg, InterpretedRule) else kernel.Kernel(*leg) for leg in compiled.route]
+        self._legs = [leg if isinstance(leg, InterpretedRule) else Kernel(*leg) for leg in compiled.route]
 
     def run(self, lines: bytes, seed: int, places: Sequence[int] | None = None) -> bytes:
         """Each line is one word, and ends in a line feed. A result that holds FAIL_BYTE is no result.
         `places` says which word of its phrase each one is."""
         dice = bytearray()
         if self._chance and places is None:
-            dice = kernel.keys(lines, basis(seed))
+            dice = keys(lines, basis(seed))
         elif self._chance and places is not None:
             words = zip(lines.split(b"\n"), places, strict=False)
             dice = bytearray(array("Q", [key(word, basis(seed, place)) for word, place in words]))

@@ -42,7 +42,7 @@ def _acceptor(node: Tree[Any] | Token, letters: Collection[str]) -> pynini.Fst:
             members = list(filter(re.compile(node).fullmatch, letters))
         return pynini.union(pynini.Fst(), *(fst.chain([ord(letter)]) for letter in members)).optimize()
     if node.data == "repeat":
-        body, sign = _acceptor(node.children[0], letters), node.children[1]
+        body, sign = _acceptor(node.children[0], letters), str(node.children[1])
         low, comma, high = _COUNTS.get(sign[0], sign).strip("{}?").partition(",")
         least, most = int(low or 0), (high if comma else low)
         if body.num_states() * max(least, int(most or 0)) > _STATES:

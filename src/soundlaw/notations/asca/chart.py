@@ -68,6 +68,7 @@ def _place(features: str, prefix: str, *rows: str) -> _Place:
     return _Place(features, prefix, "; ".join(rows))
 
 
+_RAISED_RHOTICS = "ɹ\u0320\u030a\u031d ɹ\u0320\u031d"  # the order of the marks is not Unicode's canonical one
 _PLACES = (
     _place(
         "lab", "ᵐ",
@@ -80,7 +81,7 @@ _PLACES = (
         _series("sibilant", "f v", "p b"), "approximant ʋ̥ ʋ",
     ),
     _place("ant", "ⁿ", *_coronal("", "lateral-flap", _series("fricative", "θ ð"), "s z")),
-    _place("dist", "ⁿ", *_coronal("\u0320", "lateral-tap", _series("rhotic-fricative", "ɹ\u0320\u030a\u031d ɹ̠̝"), "ʃ ʒ")),
+    _place("dist", "ⁿ", *_coronal("\u0320", "lateral-tap", _series("rhotic-fricative", _RAISED_RHOTICS), "ʃ ʒ")),
     _place("ant dist", "ⁿ", *_coronal("\u032a", "lateral-tap", _series("fricative", "θ̪ ð̪"), "s̪ z̪")),
     _place(
         "cor", "ᶯ",

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from soundlaw import ir
-from soundlaw.ir import facts
 from soundlaw.notations.asca import writing
 from soundlaw.notations.asca.environments import Sides, gap, gap_in_syllable, sides
 from soundlaw.notations.asca.matching import START_OF_WORD, Reader
 from soundlaw.notations.asca.symbols import BOUNDARY, END_OF_WORD, HEADER, IN_WORD, INSIDE, SEGMENT
 from soundlaw.notations.asca.syntax import Items, Optional, Rule, Syllable, is_sign
 from soundlaw.notations.asca.targets import passing_runs
-from soundlaw.notations.building import absent, all_of, if_possible
+from soundlaw.notations.building import all_of, if_possible
 
 
 def insertion(rule: Rule, *, marks: bool) -> list[ir.Pattern]:
@@ -21,10 +20,8 @@ def insertion(rule: Rule, *, marks: bool) -> list[ir.Pattern]:
         return [_once_a_syllable(rule, context, reader, matter)]
     left, right, _ = context
     ends_previous = _ends_previous(left, right)
-    before = Reader(marks=marks, opening=True).sequence(left)
+    before = Reader(marks=marks, loose=True, opening=True).sequence(left)
     site = [ir.behind(HEADER, negated=True), ir.choice(ir.ahead(IN_WORD), ir.behind(IN_WORD))]
-    if left and facts.may_be_empty(before):
-        site.append(absent(ir.sequence(ir.behind(ir.Capture("segment", SEGMENT)), ir.Same("segment"))))
     if not left and ends_previous:
         site.append(ir.behind(IN_WORD))
     into_syllable = if_possible(START_OF_WORD if ends_previous else ir.EMPTY, HEADER)

@@ -75,7 +75,9 @@ class Reader:
             case Optional(_, items, least, most):
                 return ir.Repeat(self.sequence(items), least, most, greedy=False)
             case _ if is_ellipsis(item):
-                return ir.Repeat(self.item(Segment(item.at)), int(item.text == ".."), greedy=False)
+                # The one segment that `..` insists on is a single copy; the rest are whole runs.
+                first = ir.sequence(self.approach(), SEGMENT) if item.text == ".." else ir.EMPTY
+                return ir.sequence(first, ir.Repeat(self.item(Segment(item.at)), greedy=False))
         return {"$": self.at_boundary, "#": self._at_edge, "##": self._space}[item.text]()
 
     def look(self, *body: ir.Pattern, negated: bool = False) -> ir.Pattern:

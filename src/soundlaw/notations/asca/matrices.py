@@ -97,8 +97,7 @@ class Matrix:
             node = PARENT.get(name, name)
             above = [self.terms.get(node), self.terms.get("place") if node in PLACES else None]
             freed = any(value not in (None, True) for value in above)
-            implied = name in PLACES and any(PARENT.get(term) == name and self.terms[term] for term in self.terms)
-            if not (freed or implied) and (value := features.value_of(bundle, name)) is not None:
+            if not freed and (value := features.value_of(bundle, name)) is not None:
                 own[name] = truth(value)
         return Matrix(own) | self
 

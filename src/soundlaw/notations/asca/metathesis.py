@@ -98,7 +98,9 @@ class Metathesis:
             old = slots.space(boundary, lambda close: ir.Rewrite(close, ()))
             old = old if whole else ir.sequence(old, ir.Rewrite(taken, ()))
             slots.ends_loose = bool(boundary) and not whole
-        before, after = (insert(moved), ir.EMPTY) if boundary else (ir.EMPTY, insert(moved))
+        # A boundary that has moved on lies at the cursor, and can be matched again.
+        again = ir.Rewrite(ir.EMPTY, moved, reread=is_sign(self._items[0], "$"))
+        before, after = (insert(moved), ir.EMPTY) if boundary else (ir.EMPTY, again)
         if isinstance(item := self._items[other], Syllable):
             neighbour = ir.sequence(before, slots.to_syllable(other), self._reader.syllable(item), after)
         else:

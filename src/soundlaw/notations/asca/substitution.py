@@ -27,7 +27,7 @@ from soundlaw.notations.asca.syntax import (
     matrices,
 )
 from soundlaw.notations.asca.targets import Slots, is_simple, members
-from soundlaw.notations.building import all_of, assign, compute, if_possible, insert, let, test
+from soundlaw.notations.building import all_of, assign, compute, if_possible, insert, let, test, text
 
 _ALIVE = "alive"  # whether the syllable at hand keeps a segment
 _CLAIMED = "claimed"  # which of stress and tone this match has set in the syllable at hand
@@ -151,7 +151,7 @@ class Substitution:
             case Sign(text="$"):
                 name = f"header {slot}"
                 merged = ir.Rewrite(
-                    ir.Capture(name, HEADER), compute("merge", lambda text: symbols.merging(text[0]), name)
+                    ir.Capture(name, HEADER), compute("merge", lambda head: symbols.merging(head[0]), name)
                 )
                 medial = HEADER if partner else ir.sequence(merged, *self._kept)
                 return ir.sequence(slots.boundary(slot, initial=HEADER, medial=medial), after)
@@ -184,8 +184,10 @@ class Substitution:
                 _changed(first, copy if takes_run else ir.NEVER, partner, name),
             )
         else:
-            edit = ir.Rewrite(ir.sequence(first, all_of(copy) if takes_run else ir.EMPTY), ())
-            extra = (partner, *extra) if partner else extra
+            # A boundary in a segment's place is a real one: if nothing is left before it, the stress goes too.
+            boundary = text(symbols.header(symbols.Prosody())) if is_sign(partner, "$") else ()
+            edit = ir.Rewrite(ir.sequence(first, all_of(copy) if takes_run else ir.EMPTY), boundary)
+            extra = (partner, *extra) if isinstance(partner, Syllable) else extra
         rest = ir.EMPTY if takes_run else self._slots.rest_of_run(slot, source, name, *self._kept)
         return ir.sequence(edit, writing.inserted(extra, self._reader, f"around {slot}"), rest)
 

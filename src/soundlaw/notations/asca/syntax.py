@@ -36,7 +36,7 @@ class Segment:
     @property
     def takes_run(self) -> bool:
         """As input: whether it captures a long segment whole, or only its first copy."""
-        return self.is_matrix or self.negated or self.matrix.mentions(LENGTH)
+        return self.is_matrix or self.matrix.mentions(LENGTH)
 
 
 @dataclass(frozen=True, eq=False)

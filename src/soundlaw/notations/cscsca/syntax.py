@@ -159,7 +159,7 @@ class RuleSyntax:
             raise self._error("[ ] can stand only in a condition", next(tree.scan_values(bool), None))
         body, excluded, count = children(tree)
         least, most = (token and self._count(token) for token in (children(count) if count else (None, None)))
-        if most is not None and most < least:
+        if most is not None and most < (least or 0):
             raise self._error("the minimum comes first, as in [s = 1, 2]", children(count)[0])
         free = _Numbering(None, Counter())
         return Repetition(label, self._items(body, free), self._items(excluded, free), least or 0, most)

@@ -12,7 +12,7 @@ from lark import Token, Tree, UnexpectedInput
 from soundlaw import limits
 from soundlaw.errors import RuleError
 from soundlaw.notations.zts.phonemes import Feature, Phonemes
-from soundlaw.parsing import TOO_DEEP, children, grammar, nests_too_deeply, suggestion, unexpected
+from soundlaw.parsing import TOO_DEEP, children, finish, grammar, nests_too_deeply, suggestion, unexpected
 from soundlaw.source import Source
 
 Node: TypeAlias = Token | Tree[Any]
@@ -102,9 +102,7 @@ class Syntax:
                 tokens += parser.iter_parse()
                 if token := nests_too_deeply(tokens):
                     return [self.error(TOO_DEEP, token)]
-                statements: list[Any] = children(
-                    parser.feed_token(Token.new_borrow_pos("$END", "", tokens[-1]) if tokens else Token("$END", ""))
-                )
+                statements: list[Any] = children(finish(parser))
                 return found or statements
             except UnexpectedInput as error:
                 found.append(self._syntax_error(error, tokens))
@@ -190,7 +188,7 @@ class Syntax:
         source, result, environments, lua = children(tree)
         sides = self._items(source), self._items(result)
         negated, *listed = children(environments) if environments else [None]
-        contexts = tuple((self._items(children(each)[0]), self._items(children(each)[1])) for each in listed)
+        contexts = tuple((self._items(left), self._items(right)) for left, right in map(children, filter(None, listed)))
         if lua:
             raise self.refuse_lua(lua)
         return Simple(*sides, contexts, negated is not None)
