@@ -6,7 +6,7 @@ from soundlaw.cli.options import Reading, reads, seed_option
 from soundlaw.cli.terminal import counted, print_table
 from soundlaw.errors import SoundlawError
 from soundlaw.reports.timing import time_engines
-from soundlaw.runtime.route import NATIVE
+from soundlaw.runtime.native import NATIVE
 
 
 @click.command("bench", short_help="Time the interpreter, bare pynini and the kernel.")

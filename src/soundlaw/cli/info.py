@@ -9,7 +9,7 @@ from soundlaw.cli.terminal import counted, print_table, progress
 from soundlaw.machine import Machine
 from soundlaw.runtime import artifact
 from soundlaw.runtime.labels import OTHER
-from soundlaw.runtime.route import NATIVE
+from soundlaw.runtime.native import NATIVE
 from soundlaw.runtime.tables import Tables
 
 

@@ -20,7 +20,7 @@ from soundlaw.lexicon.tables import BLANKS, Row, Table, listed, open_table
 from soundlaw.lexicon.text import STDIN, Lines, shown, word_blocks
 from soundlaw.machine import fallback_note
 from soundlaw.runtime.batch import Block
-from soundlaw.runtime.route import NATIVE
+from soundlaw.runtime.native import NATIVE
 
 Job = TypeVar("Job")
 Done = TypeVar("Done")

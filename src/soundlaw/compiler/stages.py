@@ -12,6 +12,7 @@ from soundlaw.compiler import fst
 from soundlaw.compiler.budget import TooBig
 
 STAGE_STATES = 2_000  # beyond this, a stage's tables outgrow the cache and it is no faster than two
+_LARGE = 100_000
 
 
 def quietly(*progress: object) -> None:
@@ -52,11 +53,16 @@ def in_stages(row: list[Stage], max_states: int, progress: Callable[[int, int], 
 
 
 def in_one(row: list[Stage], max_states: int, progress: Callable[[int, int], None] = quietly) -> pynini.Fst:
-    """Raises TooBig."""
+    """Raises TooBig. The last composition, if it is large, is not minimised: nothing is built on it, and that
+    would take three times as long as all the rest, to make the file a third smaller."""
+    steps = row[0].first, row[-1].last
 
     def merge(left: Stage, right: Stage) -> Stage:
-        return Stage(fst.composed(left.fst, right.fst, max_states), left.first, right.last)
+        nonlocal remaining
+        both, remaining = fst.bounded_composition(left.fst, right.fst, max_states), remaining - 1
+        return Stage(fst.minimised(both, max_states) if remaining or both.num_states() < _LARGE else both, *steps)
 
+    remaining = len(row) - 1
     return _merged(row, merge, progress)[0].fst
 
 

@@ -13,6 +13,7 @@ from typing import NamedTuple, cast
 from soundlaw import limits
 from soundlaw.errors import SoundlawError
 from soundlaw.lexicon.encoding import recognise, undecodable
+from soundlaw.runtime import native
 
 STDIN = "-"
 _BLOCK = 1 << 19  # bytes: enough to hide the cost of a call, and few enough to stay in the cache
@@ -67,7 +68,7 @@ def _blocks(file: BufferedIOBase, name: str, encoding: str | None) -> Iterator[L
         if text:
             text += b"" if text.endswith(b"\n") else b"\n"
             yield Lines(text, number)
-            number += text.count(b"\n")
+            number += native.lines(text)
         data = b"" if ended else file.read1(_BLOCK)
 
 

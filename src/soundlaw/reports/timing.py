@@ -42,9 +42,9 @@ def _sample(words: list[str], run: Callable[[str], object]) -> tuple[float, list
     return (perf_counter() - started) / len(results), results
 
 
-def time_engines(cascade: Cascade, words: list[str], seed: int = 0) -> Timing:
+def time_engines(cascade: Cascade, words: list[str], seed: int = 0, machine: Machine | None = None) -> Timing:
     started = perf_counter()
-    machine = cascade.compile(words)
+    machine = machine or cascade.compile(words)
     compiling = perf_counter() - started
     interpret_each(words[:3], cascade.interpret, seed)  # its matchers are built on first use
     interpreter, expected = _sample(words, lambda word: interpret_each([word], cascade.interpret, seed).results[0])

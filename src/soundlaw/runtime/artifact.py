@@ -8,12 +8,12 @@ from __future__ import annotations
 import json
 import mmap
 import struct
-import zlib
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from soundlaw.errors import SoundlawError
-from soundlaw.runtime.tables import StageTables, Tables
+from soundlaw.runtime.native import residue
+from soundlaw.runtime.tables import PRIME, StageTables, Tables
 from soundlaw.version import VERSION
 
 FORMAT = 1
@@ -21,7 +21,7 @@ FORMAT = 1
 _FST_MAGIC = struct.pack("<i", 0x7EB2FDD6)
 _ARCHIVE_MAGIC = struct.pack("<i", 5656924)
 _MAGIC = b"soundlaw"
-_FOOTER = struct.Struct("<QII8s")  # the manifest's size, a CRC-32 of all before the footer, FORMAT, _MAGIC
+_FOOTER = struct.Struct("<QQI8s")  # the manifest's size, the residue of all before the footer, FORMAT, _MAGIC
 
 Chunk = bytes | memoryview
 
@@ -121,9 +121,9 @@ def serialised(compiled: Compiled) -> Iterator[Chunk]:
     ]
     _, size = put(json.dumps(manifest).encode())
     checksum = 0
-    for chunk in chunks:
-        checksum = zlib.crc32(chunk, checksum)
-        yield chunk
+    for chunk in reversed(chunks):
+        checksum = (checksum * pow(256, len(chunk), PRIME) + residue(chunk)) % PRIME
+    yield from chunks
     yield _FOOTER.pack(size, checksum, FORMAT, _MAGIC)
 
 
@@ -145,7 +145,7 @@ def parsed(data: memoryview, path: str) -> Compiled:
     size, checksum, version, _ = _FOOTER.unpack(data[len(body) :])
     if version > FORMAT:
         raise SoundlawError(f"{path} has format {version}, which is newer than {FORMAT}; upgrade soundlaw")
-    if version != FORMAT or size > len(body) or zlib.crc32(body) != checksum:
+    if version != FORMAT or size > len(body) or residue(body) != checksum:
         raise damaged(path)
     try:
         return _from_manifest(json.loads(bytes(body[len(body) - size :])), body)

@@ -15,8 +15,8 @@
 enum { PAD, END, FAIL };
 enum { SHORT = 14, DRAW = 0xFFFE, LONG = 0xFFFF, OTHER_BYTE = 0xFE, FAIL_BYTE = 0xFF };
 enum {
-    LANES = 12,
-    STRETCH = 512,        /* bytes of input for a lane, and then on to the end of the line */
+    LANES = 8,
+    STRETCH = 1024,        /* bytes of input for a lane, and then on to the end of the line */
     LONGEST_LINE = 10000,  /* limits.WORD_LENGTH; a line of more bytes is left to the interpreter */
     ROOM = (1 << 19) + 160 /* symbols in a lane; no power of two, so that lanes use different cache sets */
 };
@@ -24,8 +24,10 @@ enum {
 #define FIRST_PRIVATE 0x100000u
 #ifdef __GNUC__
 #define UNROLLED _Pragma("GCC unroll 16")
+#define USUALLY(test) __builtin_expect(test, 1)
 #else
 #define UNROLLED
+#define USUALLY(test) (test)
 #endif
 #define EACH_LANE(k) UNROLLED for (int k = 0; k < LANES; k++)
 
@@ -44,6 +46,7 @@ typedef struct {
     PyObject_HEAD
     PyObject *owner;   /* the tuple of bytes that the stages point into */
     uint16_t *letters; /* by code point; PAD where there is no entry */
+    uint16_t bytes[256]; /* the same for ASCII, and PAD for any other byte */
     uint16_t other;
     Py_ssize_t count;
     Stage *stages;
@@ -62,7 +65,7 @@ typedef struct {
     size_t words;
     int overflow;
     uint16_t text[LANES][ROOM];
-    uint16_t marks[ROOM][LANES]; /* for each symbol: its class, and then its output */
+    uint16_t marks[LANES][ROOM]; /* for each symbol: its class, and then its output */
 } Block;
 
 typedef struct { uint8_t *bytes; size_t size, room; } Result;
@@ -85,11 +88,24 @@ static uint32_t next_letter(const uint8_t **at) {
     return letter < least[more] || letter >> 11 == 0x1B || letter > CODE_POINTS ? CODE_POINTS : letter;
 }
 
-static void read_lane(const Kernel *kernel, Lane *lane, uint16_t *text, const uint8_t *end) {
-    const uint16_t *letters = kernel->letters;
-    const uint8_t *at = lane->from, *last = at;
-    uint16_t *out = text;
-    lane->to = at;
+static uint16_t *read_letters(const Kernel *kernel, Lane *lane, const uint8_t *at, const uint8_t *stop, uint16_t *out) {
+    while (at < stop) {
+        /* Eight bytes at a time while they are ASCII letters of the alphabet; then a stretch with care. */
+        for (int plain = 1; plain && stop - at >= 8; at += 8 * plain, out += 8 * plain)
+            UNROLLED for (int n = 0; n < 8; n++) plain &= (out[n] = kernel->bytes[at[n]]) != PAD;
+        for (const uint8_t *pause = stop - at > 64 ? at + 64 : stop; at < pause; out++) {
+            uint32_t letter = next_letter(&at);
+            if ((*out = kernel->letters[letter]) != PAD) continue;
+            *out = letter >= FIRST_PRIVATE ? FAIL : kernel->other;
+            lane->has_others = 1;
+        }
+    }
+    return out;
+}
+
+/* Takes the lines from `at` that fill a lane. Only the last of them can be too long. */
+static void read_lane(const Kernel *kernel, Lane *lane, uint16_t *text, const uint8_t *at, const uint8_t *end) {
+    const uint8_t *last = lane->from = lane->to = at;
     if (at < end) {
         last = end - at > STRETCH ? at + STRETCH : end - 1;
         lane->to = (const uint8_t *)memchr(last, '\n', (size_t)(end - last)) + 1;
@@ -97,15 +113,7 @@ static void read_lane(const Kernel *kernel, Lane *lane, uint16_t *text, const ui
     }
     int too_long = lane->to - last > LONGEST_LINE + 1;
     lane->has_others = 0;
-    for (const uint8_t *stop = too_long ? last : lane->to; at < stop;) {
-        uint32_t letter = *at < 0x80 ? *at++ : next_letter(&at);
-        uint16_t symbol = letters[letter];
-        if (symbol == PAD) {
-            symbol = letter >= FIRST_PRIVATE ? FAIL : kernel->other;
-            lane->has_others = 1;
-        }
-        *out++ = symbol;
-    }
+    uint16_t *out = read_letters(kernel, lane, at, too_long ? last : lane->to, text);
     if (too_long) *out++ = FAIL, *out++ = END;
     lane->size = (size_t)(out - text) * sizeof *out;
 }
@@ -118,7 +126,7 @@ static void sweep_backward(const Stage *stage, Block *block, size_t length) {
     for (size_t at = length; at--;)
         EACH_LANE(k) {
             cells[k] = table[(cells[k] >> 16) * symbols + block->text[k][at]];
-            block->marks[at][k] = (uint16_t)cells[k];
+            block->marks[k][at] = (uint16_t)cells[k];
         }
 }
 
@@ -127,8 +135,8 @@ static void sweep_forward(const Stage *stage, Block *block, size_t length) {
     uint32_t cells[LANES] = {0};
     for (size_t at = 0; at < length; at++)
         EACH_LANE(k) {
-            cells[k] = table[(cells[k] >> 16) * classes + block->marks[at][k]];
-            block->marks[at][k] = (uint16_t)cells[k];
+            cells[k] = table[(cells[k] >> 16) * classes + block->marks[k][at]];
+            block->marks[k][at] = (uint16_t)cells[k];
         }
 }
 
@@ -155,10 +163,10 @@ static void sweep_forward_drawing(const Stage *stage, Block *block, size_t lengt
     EACH_LANE(k) words[k] = block->lanes[k].first_word;
     for (size_t at = 0; at < length; at++)
         for (int k = 0; k < LANES; k++) {
-            uint32_t cell = stage->forward[(cells[k] >> 16) * stage->classes + block->marks[at][k]];
+            uint32_t cell = stage->forward[(cells[k] >> 16) * stage->classes + block->marks[k][at]];
             if (stage->outputs[cell & 0xFFFF].size == DRAW)
                 cell = drawn(stage, cell, words[k] < block->words ? &block->dice[words[k]] : &spare);
-            block->marks[at][k] = (uint16_t)(cells[k] = cell);
+            block->marks[k][at] = (uint16_t)(cells[k] = cell);
             words[k] += block->text[k][at] == END;
         }
 }
@@ -169,9 +177,9 @@ static void spell_lane(const Stage *stage, Block *block, int k) {
     size_t length = block->lanes[k].size / sizeof(uint16_t), spare = sizeof block->text[k] - length * sizeof *outputs;
     uint8_t *start = (uint8_t *)block->text[k], *out = start;
     UNROLLED for (size_t at = 0; at < length; at++) {
-        const Output *output = &outputs[block->marks[at][k]];
+        const Output *output = &outputs[block->marks[k][at]];
         size_t size = output->size;
-        if (size <= SHORT) {
+        if (USUALLY(size <= SHORT)) {
             memcpy(out, output, sizeof *output);
         } else if ((size = output->length) <= spare) {
             memcpy(out, stage->pool + output->offset, size);
@@ -237,7 +245,11 @@ static int write_lane(const Kernel *kernel, const Block *block, int k, Result *r
 
 static size_t count_lines(const uint8_t *at, const uint8_t *end) {
     size_t lines = 0;
-    while (at < end) lines += *at++ == '\n';
+    while (at < end) {
+        uint8_t some = 0; /* a count in a byte, so that the compiler can keep sixteen at once */
+        for (const uint8_t *pause = end - at > 240 ? at + 240 : end; at < pause; at++) some += *at == '\n';
+        lines += some;
+    }
     return lines;
 }
 
@@ -246,9 +258,8 @@ static int run_text(const Kernel *kernel, Block *block, const uint8_t *at, const
         block->overflow = 0;
         for (int k = 0; k < LANES; k++) {
             Lane *lane = &block->lanes[k];
-            lane->from = at, lane->first_word = word;
-            read_lane(kernel, lane, block->text[k], end);
-            at = lane->to;
+            read_lane(kernel, lane, block->text[k], at, end);
+            at = lane->to, lane->first_word = word;
             if (block->dice) word += count_lines(lane->from, at);
         }
         for (Py_ssize_t n = 0; n < kernel->count && !block->overflow; n++) run_stage(&kernel->stages[n], block);
@@ -322,6 +333,7 @@ static int load(Kernel *kernel, PyObject *letters, unsigned other) {
         kernel->letters[letter] = (uint16_t)symbol;
     }
     kernel->letters['\n'] = END;
+    memcpy(kernel->bytes, kernel->letters, 0x80 * sizeof *kernel->bytes);
     kernel->other = (uint16_t)other;
     return other < symbols && *(const uint8_t *)&(uint16_t){1}; /* the tables are little-endian */
 }
@@ -400,8 +412,37 @@ static PyObject *keys(PyObject *module, PyObject *args) {
     return dice;
 }
 
+static PyObject *lines(PyObject *module, PyObject *args) {
+    const uint8_t *text;
+    Py_ssize_t size;
+    return PyArg_ParseTuple(args, "y#", &text, &size) ? PyLong_FromSize_t(count_lines(text, text + size)) : NULL;
+}
+
+/* The bytes as a little-endian number, modulo 2**61 - 1. Since 2**61 is 1 there, words that lie 61 apart have the
+ * same weight, and can simply be added up. That runs at the speed of memory, several times that of zlib's CRC. */
+static PyObject *residue(PyObject *module, PyObject *args) {
+    const uint64_t prime = ((uint64_t)1 << 61) - 1;
+    uint64_t sums[61] = {0}, total = 0;
+    uint32_t words[61];
+    Py_buffer data;
+    if (!PyArg_ParseTuple(args, "y*", &data)) return NULL;
+    for (size_t at = 0, size = (size_t)data.len; at < size; at += sizeof words) {
+        if (USUALLY(size - at >= sizeof words)) memcpy(words, (const uint8_t *)data.buf + at, sizeof words);
+        else memcpy(memset(words, 0, sizeof words), (const uint8_t *)data.buf + at, size - at);
+        for (int n = 0; n < 61; n++) sums[n] += words[n];
+    }
+    PyBuffer_Release(&data);
+    for (int n = 61; n--;) total = ((total << 32 & prime) + (total >> 29) + sums[n] % prime) % prime;
+    return PyLong_FromUnsignedLongLong(total);
+}
+
 static PyMethodDef Kernel_methods[] = {{"run", Kernel_run, METH_VARARGS, NULL}, {NULL}};
-static PyMethodDef functions[] = {{"keys", keys, METH_VARARGS, NULL}, {NULL}};
+static PyMethodDef functions[] = {
+    {"keys", keys, METH_VARARGS, NULL},
+    {"lines", lines, METH_VARARGS, NULL},
+    {"residue", residue, METH_VARARGS, NULL},
+    {NULL},
+};
 
 static PyTypeObject KernelType = {
     PyVarObject_HEAD_INIT(NULL, 0)

@@ -17,13 +17,21 @@ def keys(text: bytes, basis: int) -> bytearray:
     return bytearray(array("Q", [key(line, basis) for line in text.split(b"\n")[:-1]]))
 
 
+def lines(text: bytes) -> int:
+    return text.count(b"\n")
+
+
+def residue(data: bytes | memoryview) -> int:
+    return int.from_bytes(data, "little") % tables.PRIME
+
+
 class Kernel:
     def __init__(self, letters: dict[int, int], other: int, stages: tuple[tables.StageTables, ...]) -> None:
         self._letters, self._other, self._stages = letters, other, stages
 
     def run(self, text: bytes, dice: bytearray | None = None) -> bytes:
         """A line for each line, which holds FAIL_BYTE if the word has no path. The dice move on."""
-        states = memoryview(dice or bytearray(8 * text.count(b"\n"))).cast("Q")
+        states = memoryview(dice or bytearray(8 * lines(text))).cast("Q")
         results = []
         for number, line in enumerate(text.split(b"\n")[:-1]):
             die = Dice(states[number])

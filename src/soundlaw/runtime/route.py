@@ -10,13 +10,7 @@ from soundlaw.errors import WordError
 from soundlaw.runtime import tables
 from soundlaw.runtime.artifact import Compiled, InterpretedRule
 from soundlaw.runtime.labels import Labels
-
-try:
-    from soundlaw.runtime._kernel import Kernel, keys
-except ImportError:
-    from soundlaw.runtime.loop import Kernel, keys
-
-NATIVE = Kernel.__module__.endswith("_kernel")
+from soundlaw.runtime.native import Kernel, keys
 
 Interpret = Callable[[int, tuple[str, ...], Dice], tuple[str, ...]]  # one step, by its index, on one word
 

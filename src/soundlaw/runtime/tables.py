@@ -21,6 +21,7 @@ from typing import NamedTuple
 PAD, END, FAIL, FIRST_SYMBOL = range(4)
 SHORT, DRAW, LONG = 14, 0xFFFE, 0xFFFF
 INLINE, POOLED = struct.Struct("<14sH"), struct.Struct("<II6xH")
+PRIME = (1 << 61) - 1  # the modulus of checksums
 OTHER_BYTE, FAIL_BYTE = b"\xfe", b"\xff"
 
 

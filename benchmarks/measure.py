@@ -1,0 +1,59 @@
+"""Timing. Each figure is the best of several runs, and rivals take turns so that they meet the same noise."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from time import perf_counter
+
+SOUNDLAW = str(Path(sys.executable).with_name("soundlaw"))
+SCRATCH = tempfile.TemporaryDirectory(prefix="soundlaw-benchmarks-")
+FOLDER = Path(SCRATCH.name)
+os.environ["SOUNDLAW_CACHE"] = str(FOLDER / "cache")
+
+
+def seconds(action):
+    started = perf_counter()
+    action()
+    return perf_counter() - started
+
+
+def best(*actions, runs=5):
+    rounds = [[seconds(action) for action in actions] for _ in range(runs)]
+    return [min(times) for times in zip(*rounds, strict=True)]
+
+
+def process(*arguments, stdin=os.devnull, output="out.txt"):
+    """An action that runs a whole process, from a file to a file."""
+
+    def run():
+        with open(stdin, "rb") as given, open(FOLDER / output, "wb") as written:
+            subprocess.run(
+                list(map(str, arguments)), stdin=given, stdout=written, stderr=subprocess.DEVNULL, check=True
+            )
+
+    return run
+
+
+def written(name, words):
+    (path := FOLDER / name).write_text("".join(word + "\n" for word in words), encoding="utf-8")
+    return path
+
+
+def peak_megabytes(arguments, feed=()):
+    """Of a process that is fed chunks through a pipe. A fresh Python starts it, since a child's peak counts its
+    parent's size at the fork."""
+    watcher = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], stdout=s.DEVNULL, check=True); "
+    watcher += "print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
+    with subprocess.Popen([sys.executable, "-c", watcher, *map(str, arguments)], stdin=-1, stdout=-1) as child:
+        child.stdin.writelines(feed)
+        child.stdin.close()
+        return int(child.stdout.read()) / 1024
+
+
+def floor():
+    """Nanoseconds a symbol for one sweep."""
+    source = Path(__file__).with_name("floor.c")
+    subprocess.run(["cc", "-O2", "-fno-tree-vectorize", source, "-o", FOLDER / "floor"], check=True)
+    return min(float(subprocess.check_output(FOLDER / "floor")) for _ in range(5))
