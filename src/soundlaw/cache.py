@@ -11,7 +11,6 @@ import hashlib
 import json
 import os
 import time
-import unicodedata
 from contextlib import suppress
 from typing import Any
 
@@ -60,10 +59,7 @@ def _is_current(request: dict[str, Any], record: dict[str, Any]) -> bool:
     """A value that was typed at a prompt is not among the request's, and must be asked for again."""
     if record["defines"] != request["defines"] or not all(map(os.path.isfile, record["files"])):
         return False
-    texts = (read_text(path, request["encoding"]) for path in record["files"])
-    return [unicodedata.normalize("NFC", text) if request["normalize"] else text for text in texts] == [
-        *record["files"].values()
-    ]
+    return all(read_text(path, request["encoding"]) == text for path, text in record["files"].items())
 
 
 def _evict(folder: str) -> None:

@@ -9,6 +9,8 @@ from itertools import product
 
 from soundlaw import limits
 
+WHITE_SPACE = frozenset(filter(str.isspace, map(chr, (*range(0xA1), 0x1680, *range(0x2000, 0x2060), 0x3000))))
+
 
 class Spaces(enum.Enum):
     """What white space in a line means."""

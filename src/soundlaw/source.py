@@ -45,7 +45,7 @@ class Request:
 
     classes, alias, exceptions   companion files, by path
     ask                          given a name and a prompt, gets a value that `defines` lacks from the user
-    normalize                    whether files are put into Unicode's composed form (NFC) as they are read
+    normalize                    whether files are put into Unicode's composed form (NFC) for the lowering
     span                         keep only the steps from one index up to another
     """
 
@@ -72,9 +72,8 @@ class Request:
         if path not in self.files:
             if self.sealed:
                 raise SoundlawError(f"cannot read {path}: it is not among the embedded files")
-            text = read_text(path, self.encoding)
-            self.files[path] = unicodedata.normalize("NFC", text) if self.normalize else text
-        return Source(path, self.files[path])
+            self.files[path] = read_text(path, self.encoding)
+        return Source(path, unicodedata.normalize("NFC", self.files[path]) if self.normalize else self.files[path])
 
     def find(self, name: str, beside: Source) -> Source:
         """A file that another one names: beside that one, or else in the working folder."""
@@ -91,7 +90,18 @@ class Request:
         return self.defines.get(name)
 
     def record(self) -> dict[str, Any]:
-        kept = ("path", "notation", "dialect", "defines", "classes", "alias", "exceptions", "span", "files")
+        kept = (
+            "path",
+            "notation",
+            "dialect",
+            "defines",
+            "classes",
+            "alias",
+            "exceptions",
+            "normalize",
+            "span",
+            "files",
+        )
         return {name: getattr(self, name) for name in kept}
 
     @classmethod

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
+from itertools import count, islice
 from typing import Any
 
 from soundlaw.cli.terminal import note
 from soundlaw.lexicon.spelling import described, discrepancies, respelt
+from soundlaw.lexicon.text import Lines
 
 _CHECKED = 100_000  # characters, from the start of a list; a slip of this kind is seldom rare
 _MOST = 5
@@ -15,28 +17,32 @@ _MOST = 5
 class Speller:
     def __init__(self, named: Collection[str], record: Iterable[dict[str, Any]], normalize: bool) -> None:
         self._named, self._record, self._normalize = frozenset(named), record, normalize
-        self._checked = False
+        self._unchecked = _CHECKED
+        self._reported: set[str] = set()
 
-    def block(self, text: bytes, name: str) -> bytes:
+    def block(self, lines: Lines, name: str) -> bytes:
         if self._normalize:
-            return respelt(text.decode(), self._named).encode()
-        if not self._checked:
-            self.words(text[:_CHECKED].decode(errors="ignore").split("\n"), name, range(1, _CHECKED + 2))
-        return text
+            return respelt(lines.text.decode(), self._named).encode()
+        if self._unchecked > 0:
+            self.words(lines.text[: self._unchecked].decode(errors="ignore").split("\n"), name, count(lines.first))
+        return lines.text
 
     def words(self, words: list[str], name: str, lines: Iterable[int] = ()) -> list[str]:
         if self._normalize:
             return [respelt(word, self._named) for word in words]
-        if not self._checked:
-            self._checked, numbers = True, dict(zip(range(len(words)), lines, strict=False))
-            found = discrepancies("\n".join(words[:_CHECKED])[:_CHECKED], self._named)
-            for ours, theirs in list(found.items())[:_MOST]:
-                at = next(at for at, word in enumerate(words) if ours in word)
-                place = f"{name}:{numbers[at]}" if at in numbers else name
-                note(
-                    f"{place}: warning: {words[at]} has {described(ours)}, but {self._rule_with(theirs)} has "
-                    f"{described(theirs)}, which is another letter; --normalize makes them agree"
-                )
+        if self._unchecked > 0:
+            text = "\n".join(words)[: self._unchecked]
+            self._unchecked -= len(text) + 1
+            numbers = list(islice(lines, len(words)))
+            for ours, theirs in discrepancies(text, self._named).items():
+                if ours not in self._reported and len(self._reported) < _MOST:
+                    self._reported.add(ours)
+                    at = next(at for at, word in enumerate(words) if ours in word)
+                    note(
+                        f"{name}{f':{numbers[at]}' if numbers else ''}: warning: {words[at]} has {described(ours)}, "
+                        f"but {self._rule_with(theirs)} has {described(theirs)}, which is another letter; "
+                        "--normalize makes them agree"
+                    )
         return words
 
     def _rule_with(self, spelling: str) -> str:

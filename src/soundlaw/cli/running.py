@@ -92,7 +92,7 @@ class Run:
             return engine.block(b"\n", self._seed)[:2] != (b"\n", {})
 
         def work(lines: Lines) -> tuple[Lines, Block]:
-            block = engine.block(speller.block(lines.text, shown(path)), self._seed)
+            block = engine.block(speller.block(lines, shown(path)), self._seed)
             return lines, _blanks_kept(lines.text, block) if fills_blanks() else block
 
         is_typed = path == STDIN and sys.stdin.isatty()

@@ -90,15 +90,20 @@ class Sieve:
         self._by_variable: dict[int, list[Formula]] = defaultdict(list)
         self.support = 0
         for formula in formulas:
-            self.support |= (support := diagrams.support(formula))
+            self.support |= diagrams.support(formula)
             if diagrams.holds(formula, 0):
                 self._by_default.append(formula)
-            else:
-                for variable in members(support):
-                    self._by_variable[variable].append(formula)
+                continue
+            # To hold, it must leave the path of all-false by a branch that does not fail at once.
+            node = formula
+            while node:
+                variable, node, high = diagrams.nodes[node]
+                self._by_variable[variable] += [formula] * bool(high)
 
     def holding(self, true_variables: int) -> list[Formula]:
-        suspects = {f for variable in members(true_variables & self.support) for f in self._by_variable[variable]}
+        suspects = {
+            f for variable in members(true_variables & self.support) for f in self._by_variable.get(variable, ())
+        }
         return [formula for formula in (*self._by_default, *suspects) if self._holds(formula, true_variables)]
 
 

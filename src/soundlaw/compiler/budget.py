@@ -18,10 +18,10 @@ class TablesTooBig(CannotCompile):
 class Budget:
     """Counts units of work, so that a limit on states also limits time and memory."""
 
-    def __init__(self, states: int) -> None:
+    def __init__(self, states: int, work_per_state: int = 2) -> None:
         self.states = states
         self.is_capped = False  # set by a construction that leaves some words to the interpreter
-        self._work = 20_000 + 2 * states  # a unit is a few microseconds and a few hundred bytes
+        self._work = 20_000 + work_per_state * states  # a unit is a few microseconds and a few hundred bytes
 
     def spend(self, work: int = 1) -> None:
         self._work -= work

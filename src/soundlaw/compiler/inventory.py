@@ -8,7 +8,8 @@ from string import ascii_lowercase
 
 from soundlaw import ir
 from soundlaw.ir import facts
-from soundlaw.runtime.labels import OTHER, WHITE_SPACE, is_plain_letter
+from soundlaw.phrases import WHITE_SPACE
+from soundlaw.runtime.labels import OTHER, is_plain_letter
 
 _WITNESSES = 1_000  # words taken as they come; later ones, only if they show something new
 

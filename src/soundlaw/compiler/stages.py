@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import pynini
 
 from soundlaw.compiler import fst
-from soundlaw.compiler.budget import TooBig
+from soundlaw.compiler.budget import Budget, TooBig
 
 STAGE_STATES = 2_000  # beyond this, a stage's tables outgrow the cache and it is no faster than two
 _LARGE = 100_000
@@ -55,14 +55,17 @@ def in_stages(row: list[Stage], max_states: int, progress: Callable[[int, int], 
 def in_one(row: list[Stage], max_states: int, progress: Callable[[int, int], None] = quietly) -> pynini.Fst:
     """Raises TooBig. The last composition, if it is large, is not minimised: nothing is built on it, and that
     would take three times as long as all the rest, to make the file a third smaller."""
-    steps = row[0].first, row[-1].last
+    steps, remaining = (row[0].first, row[-1].last), len(row) - 1
+    budget = Budget(max_states, 4)  # in arcs to minimise, so that a hopeless cascade is given up in seconds
 
     def merge(left: Stage, right: Stage) -> Stage:
         nonlocal remaining
         both, remaining = fst.bounded_composition(left.fst, right.fst, max_states), remaining - 1
-        return Stage(fst.minimised(both, max_states) if remaining or both.num_states() < _LARGE else both, *steps)
+        if not remaining and both.num_states() > _LARGE:
+            return Stage(both, *steps)
+        budget.spend(fst.arc_count(both) * (both.num_states() > STAGE_STATES))
+        return Stage(fst.minimised(both, max_states), *steps)
 
-    remaining = len(row) - 1
     return _merged(row, merge, progress)[0].fst
 
 

@@ -17,8 +17,9 @@ from soundlaw.compiler.queries.equivalence import prove
 from soundlaw.errors import WordError
 from soundlaw.ir import facts
 from soundlaw.machine import Machine
+from soundlaw.phrases import WHITE_SPACE
 from soundlaw.runtime.batch import Batch, Batches
-from soundlaw.runtime.labels import WHITE_SPACE, is_plain_letter
+from soundlaw.runtime.labels import is_plain_letter
 
 _WORDS, _SLOW_WORDS = 300_000, 1_500  # how many to try: in the kernel; and with chance or interpreted rules
 _LONGEST_TRIED = 12

@@ -55,8 +55,9 @@ def from_transducers(cascade: Cascade, lexicon: list[str]) -> Iterator[Finding]:
     """Dead rules, rules that can loop, and rules that no transducer holds."""
     from soundlaw.compiler.inventory import Inventory
     from soundlaw.compiler.queries.ranges import reach
+    from soundlaw.phrases import WHITE_SPACE
     from soundlaw.reports.comparison import stock
-    from soundlaw.runtime.labels import WHITE_SPACE, is_plain_letter
+    from soundlaw.runtime.labels import is_plain_letter
 
     program, words = cascade._program, [*stock([cascade._program]), *lexicon[:5_000]]
     letters = frozenset(filter(is_plain_letter, "".join([*words, " "])))

@@ -12,7 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { PAD, END, FAIL };
+enum { PAD, END, FAIL, UNFINISHED = 0xFFFF };
 enum { SHORT = 14, DRAW = 0xFFFE, LONG = 0xFFFF, OTHER_BYTE = 0xFE, FAIL_BYTE = 0xFF };
 enum {
     LANES = 8,
@@ -39,14 +39,14 @@ typedef struct {
     const uint32_t *backward, *forward;
     const Output *outputs;
     const uint8_t *pool;
-    int draws;
+    size_t first_draw; /* among the outputs; the compiler puts draws last */
 } Stage;
 
 typedef struct {
     PyObject_HEAD
     PyObject *owner;   /* the tuple of bytes that the stages point into */
     uint16_t *letters; /* by code point; PAD where there is no entry */
-    uint16_t bytes[256]; /* the same for ASCII, and PAD for any other byte */
+    uint16_t pairs[256][256]; /* by a byte and the one after it; see load_pairs */
     uint16_t other;
     Py_ssize_t count;
     Stage *stages;
@@ -55,14 +55,14 @@ typedef struct {
 typedef struct {
     const uint8_t *from, *to; /* its lines of the input */
     size_t size;              /* bytes of text that it holds now */
-    size_t first_word;
-    int has_others;
+    size_t first_word, word, counted; /* `word` is the one at position `counted` */
 } Lane;
 
 typedef struct {
     Lane lanes[LANES];
     uint64_t *dice; /* one state for each word, or NULL */
     size_t words;
+    uint64_t spare; /* for unsound tables that make more words than there were */
     int overflow;
     uint16_t text[LANES][ROOM];
     uint16_t marks[LANES][ROOM]; /* for each symbol: its class, and then its output */
@@ -88,16 +88,32 @@ static uint32_t next_letter(const uint8_t **at) {
     return letter < least[more] || letter >> 11 == 0x1B || letter > CODE_POINTS ? CODE_POINTS : letter;
 }
 
-static uint16_t *read_letters(const Kernel *kernel, Lane *lane, const uint8_t *at, const uint8_t *stop, uint16_t *out) {
-    while (at < stop) {
-        /* Eight bytes at a time while they are ASCII letters of the alphabet; then a stretch with care. */
-        for (int plain = 1; plain && stop - at >= 8; at += 8 * plain, out += 8 * plain)
-            UNROLLED for (int n = 0; n < 8; n++) plain &= (out[n] = kernel->bytes[at[n]]) != PAD;
-        for (const uint8_t *pause = stop - at > 64 ? at + 64 : stop; at < pause; out++) {
-            uint32_t letter = next_letter(&at);
-            if ((*out = kernel->letters[letter]) != PAD) continue;
-            *out = letter >= FIRST_PRIVATE ? FAIL : kernel->other;
-            lane->has_others = 1;
+static uint16_t symbol_of(const Kernel *kernel, uint32_t letter) {
+    return kernel->letters[letter] != PAD ? kernel->letters[letter] : letter < FIRST_PRIVATE ? kernel->other : FAIL;
+}
+
+static int starts_pair(unsigned byte) { return byte >= 0xC2 && byte < 0xE0; }
+
+/* Phonetic text mixes letters of one and two bytes, and a branch on which is next would be mispredicted in every
+ * word. So a table gives the symbol that a byte completes, or UNFINISHED; or PAD, for what needs next_letter. */
+static void load_pairs(Kernel *kernel) {
+    for (unsigned before = 0; before < 256; before++)
+        for (unsigned byte = 0; byte < 256; byte++) {
+            uint16_t *symbol = &kernel->pairs[before][byte];
+            if (!starts_pair(before)) *symbol = byte < 0x80 ? symbol_of(kernel, byte) : starts_pair(byte) ? UNFINISHED : PAD;
+            else *symbol = byte >> 6 == 2 ? symbol_of(kernel, (before & 0x1F) << 6 | (byte & 0x3F)) : PAD;
+        }
+}
+
+static uint16_t *read_letters(const Kernel *kernel, const uint8_t *at, const uint8_t *stop, uint16_t *out) {
+    for (size_t before = 0; at < stop;) {
+        if (USUALLY((*out = kernel->pairs[before][*at]) != PAD)) {
+            out += *out != UNFINISHED;
+            before = *at++;
+        } else {
+            at -= starts_pair((unsigned)before);
+            *out++ = symbol_of(kernel, next_letter(&at));
+            before = 0;
         }
     }
     return out;
@@ -112,8 +128,7 @@ static void read_lane(const Kernel *kernel, Lane *lane, uint16_t *text, const ui
         while (last > at && last[-1] != '\n') last--;
     }
     int too_long = lane->to - last > LONGEST_LINE + 1;
-    lane->has_others = 0;
-    uint16_t *out = read_letters(kernel, lane, at, too_long ? last : lane->to, text);
+    uint16_t *out = read_letters(kernel, at, too_long ? last : lane->to, text);
     if (too_long) *out++ = FAIL, *out++ = END;
     lane->size = (size_t)(out - text) * sizeof *out;
 }
@@ -156,18 +171,22 @@ static uint32_t drawn(const Stage *stage, uint32_t cell, uint64_t *die) {
     return cell;
 }
 
+/* The dice of the word at a lane's position `at`. Positions must be asked about in order. */
+static uint64_t *dice_at(Block *block, int k, size_t at) {
+    Lane *lane = &block->lanes[k];
+    for (; lane->counted < at; lane->counted++) lane->word += block->text[k][lane->counted] == END;
+    return lane->word < block->words ? &block->dice[lane->word] : &block->spare;
+}
+
 static void sweep_forward_drawing(const Stage *stage, Block *block, size_t length) {
+    const uint32_t *table = stage->forward, classes = stage->classes, first_draw = (uint32_t)stage->first_draw;
     uint32_t cells[LANES] = {0};
-    size_t words[LANES];
-    uint64_t spare = 0; /* for unsound tables that make more words than there were */
-    EACH_LANE(k) words[k] = block->lanes[k].first_word;
+    EACH_LANE(k) block->lanes[k].word = block->lanes[k].first_word, block->lanes[k].counted = 0;
     for (size_t at = 0; at < length; at++)
-        for (int k = 0; k < LANES; k++) {
-            uint32_t cell = stage->forward[(cells[k] >> 16) * stage->classes + block->marks[k][at]];
-            if (stage->outputs[cell & 0xFFFF].size == DRAW)
-                cell = drawn(stage, cell, words[k] < block->words ? &block->dice[words[k]] : &spare);
-            block->marks[k][at] = (uint16_t)(cells[k] = cell);
-            words[k] += block->text[k][at] == END;
+        EACH_LANE(k) {
+            cells[k] = table[(cells[k] >> 16) * classes + block->marks[k][at]];
+            if (!USUALLY((cells[k] & 0xFFFF) < first_draw)) cells[k] = drawn(stage, cells[k], dice_at(block, k, at));
+            block->marks[k][at] = (uint16_t)cells[k];
         }
 }
 
@@ -199,7 +218,7 @@ static void run_stage(const Stage *stage, Block *block) {
     if ((block->overflow = length * sizeof(Output) > sizeof block->text[0])) return;
     EACH_LANE(k) memset((uint8_t *)block->text[k] + block->lanes[k].size, PAD, longest - block->lanes[k].size);
     sweep_backward(stage, block, length);
-    (stage->draws ? sweep_forward_drawing : sweep_forward)(stage, block, length);
+    (stage->first_draw < SIZE_MAX ? sweep_forward_drawing : sweep_forward)(stage, block, length);
     for (int k = 0; k < LANES; k++) spell_lane(stage, block, k);
 }
 
@@ -234,7 +253,7 @@ static int write_lane(const Kernel *kernel, const Block *block, int k, Result *r
     if (block->overflow) {
         for (const uint8_t *at = lane->from; at < lane->to; at++)
             if (*at == '\n') *out++ = FAIL_BYTE, *out++ = '\n';
-    } else if (lane->has_others) {
+    } else if (memchr(text, OTHER_BYTE, lane->size)) {
         out = restore_others(kernel, lane, text, out);
     } else {
         out = (uint8_t *)memcpy(out, text, lane->size) + lane->size;
@@ -299,10 +318,11 @@ static int load_stage(Stage *stage, PyObject *tuple, uint32_t next_symbols) {
     stage->forward = (const uint32_t *)PyBytes_AS_STRING(tables[1]);
     stage->outputs = (const Output *)PyBytes_AS_STRING(tables[2]);
     stage->pool = (const uint8_t *)PyBytes_AS_STRING(tables[3]);
-    if (stage->symbols <= FAIL || !stage->classes) return 0;
+    if (stage->symbols <= FAIL || stage->symbols > UNFINISHED || !stage->classes) return 0;
     size_t rows = sizes[1] / 4 / stage->classes, outputs = sizes[2] / sizeof(Output);
     if (!table_is_sound(stage->backward, sizes[0] / 4, sizes[0] / 4 / stage->symbols, stage->classes)) return 0;
     if (!table_is_sound(stage->forward, sizes[1] / 4, rows, outputs)) return 0;
+    stage->first_draw = SIZE_MAX;
     for (size_t n = 0; n < outputs; n++) {
         const Output *output = &stage->outputs[n];
         if (output->size <= SHORT) {
@@ -314,7 +334,7 @@ static int load_stage(Stage *stage, PyObject *tuple, uint32_t next_symbols) {
         } else {
             const Face *faces = (const Face *)(stage->pool + output->offset);
             if (output->length < sizeof *faces) return 0;
-            stage->draws = 1;
+            if (n < stage->first_draw) stage->first_draw = n;
             for (size_t face = 0; face < output->length / sizeof *faces; face++)
                 if (!cell_is_sound(faces[face].cell, rows, n)) return 0;
         }
@@ -333,8 +353,8 @@ static int load(Kernel *kernel, PyObject *letters, unsigned other) {
         kernel->letters[letter] = (uint16_t)symbol;
     }
     kernel->letters['\n'] = END;
-    memcpy(kernel->bytes, kernel->letters, 0x80 * sizeof *kernel->bytes);
     kernel->other = (uint16_t)other;
+    load_pairs(kernel);
     return other < symbols && *(const uint8_t *)&(uint16_t){1}; /* the tables are little-endian */
 }
 
@@ -382,7 +402,7 @@ static PyObject *Kernel_run(PyObject *self, PyObject *args) {
         int done = block && result.bytes;
         Py_BEGIN_ALLOW_THREADS
         if (done) {
-            block->dice = dice.buf, block->words = (size_t)dice.len / sizeof *block->dice;
+            block->spare = 0, block->dice = dice.buf, block->words = (size_t)dice.len / sizeof *block->dice;
             done = run_text((Kernel *)self, block, text, text + size, &result);
         }
         Py_END_ALLOW_THREADS

@@ -12,7 +12,6 @@ from collections.abc import Iterable
 FIRST_PRIVATE = 0x100000
 END = "\U0010fffe"  # closes each word inside the compiler; no saved transducer has it
 OTHER = "\U0010ffff"  # any letter that no rule names
-WHITE_SPACE = frozenset(filter(str.isspace, map(chr, (*range(0xA1), 0x1680, *range(0x2000, 0x2060), 0x3000))))
 
 
 def is_plain_letter(symbol: str) -> bool:

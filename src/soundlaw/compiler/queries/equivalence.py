@@ -140,7 +140,7 @@ def _differences(rows: list[list[Stage]], max_states: int) -> list[str]:
     found = [word.removesuffix(END) for word in islice(shortest_first(unshared), _SUSPECTS)]
     old, new = (real_time(Arcs.of(in_one(row, max_states))) for row in rows)
     found += _clashes(old, new, max_states)
-    return sorted(found, key=lambda word: (len(word), word))
+    return sorted(word for word in found if len(word) == min(map(len, found)))
 
 
 def _domain(row: list[Stage], max_states: int) -> pynini.Fst:

@@ -22,6 +22,7 @@ Files:
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 from soundlaw import ir
 from soundlaw.notations.resemblance import share
@@ -30,17 +31,20 @@ from soundlaw.source import Request
 EXTENSIONS = (".rsca", ".asca", ".json")
 
 _OWN = re.compile(
-    r'@(\s|$)|;;|\{?\s*("\w+"\s*:|$)|.*\.rsca|(?!.*(>>|\$\(|\s/\s[^_]*/))[^;/]*[^\s;/]\s*[>~][^;/]*[^\s;/][^;]*(;;|$)'
+    r"""@(\s|$) | ;; | .*\.rsca
+    # A rule: something on each side of one arrow, and no semicolon but a comment's.
+    | (?!.*(>>|\$\(|\s/\s[^_]*/)) [^;/]*[^\s;/] \s*[>~] [^;/]*[^\s;/] [^;]*(;;|$)""",
+    re.VERBOSE,
 )
 
 
 def resemblance(text: str) -> float:
     if re.match(r'\s*\{\s*"', text):
         return 1.0
-    return share(text, _OWN, comment=r"#(?!#\S)")
+    return share(text, _OWN, comment=r"#(?!#.*>)")
 
 
 def lower(request: Request) -> ir.Program:
     from soundlaw.notations.asca.files import read
 
-    return read(request)
+    return read(replace(request, normalize=False))  # its diacritics must stay apart from their letters

@@ -13,7 +13,6 @@ from lark import Tree
 from soundlaw.notations.asca.checks import check_output
 from soundlaw.notations.asca.syntax import Items, Line, Segment, is_just, is_segmental, is_sign
 from soundlaw.parsing import Faults, children, suggestion
-from soundlaw.runtime.labels import is_plain_letter
 from soundlaw.source import Source
 
 _NAMED = {
@@ -106,7 +105,7 @@ def _text(tree: Tree[Any], line: Line) -> tuple[str, bool]:
                 )
             return _NAMED[key]
         point = int(code, 16) if re.fullmatch(r"\s*[0-9A-Fa-f]{1,6}\s*", code or "") else 0
-        if point <= sys.maxunicode and is_plain_letter(chr(point)):
+        if ord(" ") <= point <= sys.maxunicode and not 0xD800 <= point <= 0xDFFF:
             return chr(point)
         if sign is None or sign not in "\\@$∅*>=+-,":
             raise line.error(f"{escape[0]} is no escape; write a code point as \\u{{00FE}}", at)

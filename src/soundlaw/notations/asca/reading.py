@@ -28,7 +28,7 @@ from soundlaw.notations.asca.symbols import (
 )
 from soundlaw.notations.asca.syntax import Segment, is_sign
 from soundlaw.notations.building import all_of, assign, compute, failure, insert, let, scan, text
-from soundlaw.runtime.labels import WHITE_SPACE
+from soundlaw.phrases import WHITE_SPACE
 
 _LENGTH, _DIACRITIC, _ADDED = "<long>", "<diacritic>", "<alias>"
 _BREAK = symbols.header(Prosody())

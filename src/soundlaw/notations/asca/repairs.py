@@ -28,13 +28,16 @@ def absorbing_marks(*, mirrored: bool = False) -> tuple[ir.Rule, ir.Rule]:
     update = let("prosody", "marked", lambda old, mark: symbols.marked(old, mark[0]), "prosody", "mark")
     mark = ir.sequence(all_of(SEGMENT), ir.Rewrite(ir.Capture("mark", MARK), ()))
     folded = insert(compute("mark", symbols.setting, "prosody"))
-    head = ir.Rewrite(HEADER, compute("header", lambda mark: (symbols.header(symbols.prosody_of(mark[0])),), "mark"))
+    head = ir.Rewrite(
+        HEADER, compute("header", lambda mark: (symbols.header(symbols.marked(Prosody(), mark[0])),), "mark")
+    )
     return (
         scan(
             ir.sequence(ir.Capture("header", HEADER), start, all_of(ir.sequence(mark, update), 1), folded),
+            _never(MARK),
             mirrored=mirrored,
         ),
-        scan(ir.sequence(head, mark), mirrored=mirrored),
+        scan(ir.sequence(head, mark), _never(MARK), mirrored=mirrored),
     )
 
 
@@ -66,3 +69,8 @@ def turning(*, mirrored: bool) -> ir.Rule:
     opened = if_possible(ir.START, insert(text(CLOSE)))
     close = ir.choice(ir.sequence(ir.Rewrite(END_OF_WORD, ()), ir.END), END_OF_WORD)
     return scan(ir.sequence(opened, ir.choice(syllable, close)), mirrored=mirrored)
+
+
+def _never(stray: ir.Pattern) -> ir.Pattern:
+    """No phrase in proper form has this here. Saying so keeps it out of the alphabets of later rules."""
+    return ir.Rewrite(stray, failure("a mark lies outside any syllable"))

@@ -19,7 +19,11 @@ from soundlaw.source import Request
 EXTENSIONS = (".sca",)
 
 _OWN = re.compile(
-    r"##|DEFINE|PRINT|GET|[/&]+!?\s|@\S+$|[^;]*(>>|<<)|([^/;]*\s)?[<>](\s[^/;_]*)?(/[^;]*(\s_|_\s|=)[^;]*)?$"
+    r"""\#\#(?!\s*>) | DEFINE | PRINT | GET | [/&]+!?\s | @\S+$ | [^;]*(>>|<<)
+    # A single arrow could as well be ASCA's, unless the line has none of its matrices, groups or outputs.
+    | (?!.*(\[[-+]|(?<![@$\w])[CVNGOPFLS](?![a-z])|>\s*[*&∅]\s*(/|$)|\|))
+      ([^/;]*\s)?[<>](\s[^/;_]*)?(/[^;]*(\s_|_\s|=)[^;]*)?$""",
+    re.VERBOSE,
 )
 
 

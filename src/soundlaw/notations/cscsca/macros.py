@@ -20,7 +20,7 @@ from soundlaw.parsing import (
     suggestion,
     unexpected,
 )
-from soundlaw.runtime.labels import WHITE_SPACE
+from soundlaw.phrases import WHITE_SPACE
 from soundlaw.source import Request
 
 _STATEMENT = re.compile(r"(##|PRINT|DEFINE_LAZY|DEFINE|GET_AS_CODE|GET|)(.*)")

@@ -19,7 +19,8 @@ EXTENSIONS = (".sca", ".sc")
 
 _OWN = re.compile(
     r"""![a-z]+ | (cat|list|string|feature|change|env)\s | \S+\ =\ [^{;]+$
-    | (?!DEFINE) (?!.*\s/+\s+\S*_) (?!.*\s[-=>]>\s) (\S+\s+){1,3} (\S*_\S*|`\S*) (\s+[BFLRP\d@]\S*)* \s*(!|$)""",
+    # A rule: a few fields with no arrow or slash among them, an environment, and flags.
+    | (?!DEFINE) ((?!(/+|[-=>]>|<<)\s)\S+\s+){1,3} (\S*_\S*|`\S*) (\s+[BFLRP\d@]\S*)* \s*(!|$)""",
     re.VERBOSE,
 )
 

@@ -1,0 +1,159 @@
+import multiprocessing
+import os
+import pickle
+import random
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pynini
+import pytest
+from conftest import ROOT
+from engines import through_openfst
+
+import soundlaw
+from soundlaw.runtime import artifact
+from soundlaw.runtime.native import residue
+
+RULES = "V = aeiou\n* t d V_V\n* a <@+ab> _#\n"
+NOT_REGULAR = "* t d _\n* .+ %2%2 _\n* a e _ 50\n"
+
+
+@pytest.fixture
+def saved(folder):
+    soundlaw.parse(RULES, "geoff").compile().save("m.fst")
+    return (folder / "m.fst").read_bytes()
+
+
+def test_bare_openfst_reads_an_fst_with_its_weights(saved):
+    assert through_openfst([pynini.Fst.read("m.fst")], "pata") == pytest.approx({"pada": 0.5, "padb": 0.5})
+
+
+def test_bare_openfst_reads_the_stages_of_a_far(folder):
+    machine = soundlaw.read("examples/coastal.sca").compile(max_states=30)
+    machine.save("m.far")
+    stages = [stage for _, stage in pynini.Far("m.far")]
+    assert len(stages) == len(machine.transducers()) > 1
+    assert through_openfst(stages, "pataka") == {"paðaɣa": 1}
+
+
+def test_a_far_can_be_saved_as_an_fst_and_back(folder):
+    soundlaw.read("examples/valley.rsca").compile(["pa.ta.ka"]).save("m.far")
+    os.unlink("examples/valley.rsca")
+    soundlaw.load("m.far").save("m.fst")
+    assert through_openfst([pynini.Fst.read("m.fst")], "pa.ta") == {"ˈpaː.θa": 1}
+    soundlaw.load("m.fst").save("m.far")
+    assert soundlaw.load("m.far").apply("pa.ta") == "ˈpaː.θa"
+
+
+def test_an_interpreted_rule_runs_between_stages(folder):
+    cascade = soundlaw.parse(NOT_REGULAR, "geoff")
+    cascade.compile().save("m.far")
+    machine = soundlaw.load("m.far")
+    assert [(rule.line, "not finite-state" in rule.reason) for rule in machine.interpreted_rules] == [(2, True)]
+    assert {machine.apply("ta€", seed) for seed in range(20)} == {"da€da€", "de€de€"}
+    assert all(machine.apply("ta", seed) == cascade.interpret("ta", seed) for seed in range(20))
+    with pytest.raises(soundlaw.SoundlawError, match=r"line 2 .* \.far"):
+        machine.save("m.fst")
+
+
+def test_a_word_outside_the_inventory_is_right_and_reported(folder, caplog):
+    soundlaw.read("examples/coastal.sca").compile(["pata"]).save("m.fst")
+    os.unlink("examples/coastal.sca")
+    assert soundlaw.load("m.fst").apply_all(["tapa", "kiteru"]) == ["taβa", "ʧiðer"]
+    assert "1 word was outside the machine's inventory" in caplog.text
+
+
+@pytest.mark.parametrize("name", ["format-1.fst", "format-1.far"])
+def test_every_released_format_opens_whole(name, folder):
+    machine = soundlaw.load(ROOT / "tests" / "data" / name)
+    if name.endswith(".fst"):
+        assert [machine.apply("pata", seed) for seed in range(6)] == ["pada", "padb", "pada", "pada", "padb", "pada"]
+        assert machine.outcomes("pata") == {"pada": 0.5, "padb": 0.5}
+        assert machine.ancestors("padb") == ["pada", "padb", "pata"]
+        assert machine.apply("otu") == "odu"
+    else:
+        assert machine.apply("ti") == "didi"
+        assert [rule.line for rule in machine.interpreted_rules] == [2]
+
+
+def test_truncation_is_refused(saved, write):
+    for size in (0, 3, 4, 100, len(saved) // 2, len(saved) - 1):
+        with pytest.raises(soundlaw.SoundlawError, match=r"truncated|not a compiled machine"):
+            soundlaw.load(write("cut.fst", saved[:size]))
+
+
+def test_any_flipped_bit_is_refused(saved):
+    for at in [*range(0, len(saved), 37), *range(len(saved) - 40, len(saved))]:
+        damaged = bytearray(saved)
+        damaged[at] ^= 1 << at % 8
+        with pytest.raises(soundlaw.SoundlawError):
+            artifact.parsed(memoryview(damaged), "m.fst")
+
+
+def test_a_newer_format_is_refused(saved, write):
+    with pytest.raises(soundlaw.SoundlawError, match="format 2, which is newer"):
+        soundlaw.load(write("new.fst", saved[:-12] + b"\2\0\0\0" + saved[-8:]))
+
+
+def test_damage_with_a_matching_checksum_raises_only_our_errors(saved, write):
+    draw, refused = random.Random(0), 0
+    size, _, version, magic = artifact._FOOTER.unpack(saved[-artifact._FOOTER.size :])
+    tables = saved.index(soundlaw.load("m.fst")._compiled.route[0].stages[0].backward)
+    for _ in range(int(os.environ.get("FUZZ_ROUNDS", 400))):
+        body = bytearray(saved[: -artifact._FOOTER.size])
+        for _ in range(draw.randint(1, 3)):
+            at = draw.randrange(draw.choice([tables, len(body) - size]), len(body))
+            body[at] = draw.choice([0, 255, draw.randrange(256), draw.choice(b'0123456789"[{n')])
+        try:
+            machine = soundlaw.load(
+                write("odd.fst", bytes(body) + artifact._FOOTER.pack(size, residue(body), version, magic))
+            )
+            machine.apply_all(["pata", "é", "", "a b", "\0"])
+        except soundlaw.SoundlawError:
+            refused += 1
+    assert refused > 100
+
+
+def test_a_failed_save_leaves_the_old_file(saved, folder, monkeypatch):
+    def broken(compiled):
+        yield b"half"
+        raise OSError(28, "No space left on device")
+
+    machine = soundlaw.load("m.fst")
+    monkeypatch.setattr(artifact, "serialised", broken)
+    with pytest.raises(soundlaw.SoundlawError, match="No space left"):
+        machine.save("m.fst")
+    assert (folder / "m.fst").read_bytes() == saved
+    assert sorted(os.listdir(folder)) == ["examples", "m.fst"]
+
+
+def test_machines_cross_processes_and_threads(saved):
+    machine = soundlaw.load("m.fst")
+    parts = [[f"{'ta' * n}{letter}ta" for n in range(200)] for letter in "aeiouk"]
+    expected = list(map(machine.apply_all, parts))
+    with multiprocessing.get_context("spawn").Pool(2) as pool:
+        assert pool.map(machine.apply_all, parts) == expected
+    with ThreadPoolExecutor(4) as threads:
+        assert list(threads.map(machine.apply_all, parts * 5)) == expected * 5
+    assert pickle.loads(pickle.dumps(soundlaw.parse(RULES, "geoff"))).interpret("atu") == "adu"
+
+
+def without(modules, *arguments):
+    code = f"import sys; sys.modules.update(dict.fromkeys({modules})); from soundlaw.cli import main; main()"
+    return subprocess.run([sys.executable, "-c", code, *arguments], capture_output=True, encoding="utf-8")
+
+
+def test_applying_a_machine_needs_neither_parser_nor_compiler(saved):
+    assert without(["pynini", "lark", "numpy", "rich", "soundlaw.ir"], "apply", "m.fst", "-w", "atu").stdout == "adu\n"
+
+
+def test_without_pynini_the_interpreter_works_and_compile_says_what_to_do(folder):
+    assert without(["pynini"], "apply", "examples/coastal.sca", "-w", "pataka").stdout == "paðaɣa\n"
+    result = without(["pynini"], "compile", "examples/coastal.sca")
+    assert (result.returncode, "conda-forge" in result.stderr, "Traceback" in result.stderr) == (2, True, False)
+
+
+def test_without_the_c_kernel_a_note_says_so(saved):
+    result = without(["soundlaw.runtime._kernel"], "apply", "m.fst", "-w", "atu")
+    assert (result.stdout, "slower" in result.stderr) == ("adu\n", True)

@@ -1,0 +1,96 @@
+"""The C kernel at its edges. CI also runs this file under ASan and UBSan, without pynini in the process."""
+
+import random
+import struct
+
+import pytest
+from conftest import ROOT
+
+import soundlaw
+from soundlaw.dice import basis
+from soundlaw.runtime import _kernel, loop, tables
+from soundlaw.runtime.tables import FAIL_BYTE
+
+
+@pytest.fixture(scope="module")
+def sound():
+    """Of `t > d` between vowels, and a draw for a final `a`."""
+    return soundlaw.load(ROOT / "tests" / "data" / "format-1.fst")._compiled.route[0]
+
+
+def run(module, tables, text):
+    lines = module.Kernel(*tables).run(text, module.keys(text, basis(0))).split(b"\n")[:-1]
+    return [None if FAIL_BYTE in line else line for line in lines]
+
+
+def test_lanes_and_blocks_do_not_show(sound):
+    draw = random.Random(0)
+    words = ["".join(draw.choices("patdaaé€𝼄z", k=draw.choice([0, 1, 5, 9, 70, 1500]))) for _ in range(400)]
+    text = "".join(word + "\n" for word in words).encode()
+    results = run(_kernel, sound, text)
+    assert results == run(loop, sound, text)
+    assert None not in results
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [b"\x80", b"\xc3", b"\xc0\x80", b"\xe2\x82", b"\xed\xa0\x80", b"\xf4\x90\x80\x80", b"\xfe", b"\xff", b"a" * 10_001],
+)
+def test_a_bad_line_fails_alone(sound, bad):
+    text = b"atap\n" + bad + b"\n\xc3\xa9atap\n"
+    assert run(_kernel, sound, text) == run(loop, sound, text) == [b"adap", None, b"\xc3\xa9adap"]
+
+
+def test_the_longest_line(sound):
+    assert run(_kernel, sound, b"atap" * 2_500 + b"\n") == [b"adap" * 2_500]
+
+
+def test_text_must_end_in_a_line_feed(sound):
+    assert _kernel.Kernel(*sound).run(b"") == b""
+    with pytest.raises(ValueError, match="no end"):
+        _kernel.Kernel(*sound).run(b"ata")
+
+
+def multiplying(times):
+    """Tables that write each `a` so many times, made by hand."""
+    backward = struct.pack("<4I", 0, 1, 2, 3)
+    outputs = [tables.INLINE.pack(text, len(text)) for text in (b"", b"\n", FAIL_BYTE)]
+    outputs.append(tables.POOLED.pack(0, times, tables.LONG))
+    stage = tables.StageTables(4, 4, backward, backward, b"".join(outputs), b"a" * times)
+    return tables.Tables({ord("a"): 3}, tables.FAIL, (stage,))
+
+
+def test_growth_is_carried_until_there_is_no_room():
+    assert run(_kernel, multiplying(5_000), b"aa\n\na\n") == [b"a" * 10_000, b"", b"a" * 5_000]
+    assert run(_kernel, multiplying(5_000), b"a" * 900 + b"\na\n") == [None, None]
+
+
+def test_unsound_tables_are_refused_or_harmless(sound):
+    draw, refused = random.Random(0), 0
+    text = "pata\n\nété\nat at\n".encode() * 50
+    for _ in range(3_000):
+        stages = [list(stage) for stage in sound.stages]
+        stage, part = draw.choice(stages), draw.randrange(6)
+        if part < 2:
+            stage[part] = draw.choice([0, 1, 3, stage[part] + 1, 2**32 - 1])
+        elif draw.random() < 0.1 or not stage[part]:
+            stage[part] = stage[part][: draw.randrange(len(stage[part]) + 1)]
+        else:
+            data = bytearray(stage[part])
+            data[draw.randrange(len(data))] = draw.choice([0, 1, 2, 3, 10, 254, 255])
+            stage[part] = bytes(data)
+        try:
+            kernel = _kernel.Kernel(sound.letters, sound.other, tuple(map(tuple, stages)))
+        except ValueError:
+            refused += 1
+            continue
+        assert isinstance(kernel.run(text, bytearray(draw.choice([0, 8, 1_600]))), bytes)
+    assert 300 < refused < 2_900
+
+
+@pytest.mark.parametrize("size", [0, 1, 243, 244, 245, 100_001])
+def test_helpers_agree_with_python(size):
+    data = random.Random(size).randbytes(size) + b"\n" * 500
+    assert _kernel.residue(data) == loop.residue(data)
+    assert _kernel.lines(data) == loop.lines(data)
+    assert _kernel.keys(data, 7) == loop.keys(data, 7)

@@ -1,0 +1,46 @@
+"""The probes of tests/data, through the interpreter and the machine."""
+
+import json
+from pathlib import Path
+
+import pytest
+from engines import interpreted_outcomes, through_kernel
+
+import soundlaw
+from soundlaw.notations import NAMES
+
+PROBES = {
+    f"{name}/{probe['id']}": (name, probe)
+    for name in NAMES
+    for probe in map(json.loads, (Path(__file__).parent / "data" / f"{name}.jsonl").read_bytes().splitlines())
+}
+
+
+def read(notation, probe, folder):
+    options = dict(probe.get("options", {}))
+    for name, text in {**options.pop("files", {}), "rules": probe["rules"]}.items():
+        (folder / name).write_bytes(text.encode())
+        if name in ("alias", "classes"):
+            options[name] = folder / name
+    return soundlaw.read(folder / "rules", notation, **options)
+
+
+@pytest.mark.parametrize(("notation", "probe"), PROBES.values(), ids=list(PROBES))
+def test_probe(notation, probe, tmp_path):
+    if probe.get("error"):
+        with pytest.raises(soundlaw.RuleError) as caught:
+            read(notation, probe, tmp_path)
+        assert caught.value.line == probe.get("line", caught.value.line)
+        return
+    cascade, words = read(notation, probe, tmp_path), probe["words"]
+    wanted = probe.get("outcomes") or [{} if form is None else {form: 1} for form in probe["expected"]]
+    assert [interpreted_outcomes(cascade, word) for word in words] == [pytest.approx(each, abs=1e-6) for each in wanted]
+    machine = cascade.compile(words)
+    assert bool(machine.interpreted_rules) <= probe.get("nonregular", False)
+    for word, forms in zip(words, wanted, strict=True):
+        if "outcomes" in probe:
+            assert machine.outcomes(word) == pytest.approx(forms, abs=1e-6)
+        elif not machine.interpreted_rules and word.split() == [word]:
+            assert through_kernel(machine, [word]) == [next(iter(forms), None)]
+        elif forms:
+            assert machine.apply(word) in forms
