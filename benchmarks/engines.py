@@ -73,7 +73,7 @@ def compiling_table(results):
 
 
 def applying_table(results, floor):
-    yield "| Workload | Interpreter | Bare pynini | Kernel | ns a word | × the floor | × the interpreter | × the original |"
+    yield "| Workload | Interpreter | Bare pynini | Kernel | ns a word | × floor | × interpreter | × original |"
     yield "| --- | --: | --: | --: | --: | --: | --: | --: |"
     for each in results:
         sweeps, original = 2 * len(each.machine._compiled.stages), each.workload.original

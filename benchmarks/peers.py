@@ -28,20 +28,30 @@ def table(results):
             yield f"| {name} | {each.workload.name} | {_compared(peer, each)} |"
 
 
+def _accepted(peer, result, words):
+    """Without the words on which the peer fails, since one of those aborts its whole run."""
+    try:
+        peer(result, written("peer.wsca", words))[0]()
+    except subprocess.CalledProcessError:
+        half = len(words) // 2
+        return [*_accepted(peer, result, words[:half]), *_accepted(peer, result, words[half:])] if half else []
+    return words
+
+
 def _compared(peer, result):
     """Whole processes on one core. Each side gets enough words to outweigh its start-up."""
     lexicon = result.workload.lexicon
-    words = [*lexicon, *result.words[:_THEIR_WORDS]]
-    try:
-        action, read = peer(result, written("peer.wsca", words))
-        (theirs,) = best(action, runs=3)
-    except subprocess.CalledProcessError as error:
-        return f"| | | it failed, with status {error.returncode}"
-    differ = [ours != other for ours, other in zip(result.machine.apply_all(words), read(), strict=True)]
+    made_up = result.words[:_THEIR_WORDS] if peer is _flookup else _accepted(peer, result, result.words[:_THEIR_WORDS])
+    words = [*lexicon, *made_up]
+    action, read = peer(result, written("peer.wsca", words))
     many, machine = result.words * 15, next(FOLDER.glob(f"{result.workload.name}.f??"))
-    (ours,) = best(process(SOUNDLAW, "apply", machine, written("ours.txt", many), "-j1"), runs=3)
+    theirs, ours = best(action, process(SOUNDLAW, "apply", machine, written("ours.txt", many), "-j1"), runs=3)
     theirs, ours = len(words) / theirs, len(many) / ours
-    agreement = f"{sum(differ[: len(lexicon)])} of its {len(lexicon)} words; {sum(differ[len(lexicon) :])} of {_THEIR_WORDS:,} made up"
+    differ = [own != other for own, other in zip(result.machine.apply_all(words), read(), strict=True)]
+    agreement = f"{sum(differ[: len(lexicon)])} of its {len(lexicon)} words; "
+    agreement += f"{sum(differ[len(lexicon) :])} of {len(made_up):,} made up"
+    if len(made_up) < _THEIR_WORDS:
+        agreement += f", and it fails on {_THEIR_WORDS - len(made_up)} more"
     return f"{theirs:,.0f} | {float(f'{ours:.3g}'):,.0f} | {ours / theirs:,.0f} | {agreement}"
 
 

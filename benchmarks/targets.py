@@ -1,6 +1,6 @@
 """Whole processes on one workload: against sed, with threads, from source, through a pipe, and at scale."""
 
-import re
+import random
 import shutil
 import sys
 
@@ -8,6 +8,7 @@ from measure import FOLDER, SOUNDLAW, best, peak_megabytes, process, seconds, wr
 from workloads import distinct_words, generated_cascade, lines
 
 import soundlaw
+from soundlaw import ir
 from soundlaw.runtime.batch import joined
 
 
@@ -37,15 +38,15 @@ def table(result, scale):
         sed, ours, alone = best(
             process("sed", "s/a/e/g", some), *(process(SOUNDLAW, "apply", fst, some, *j) for j in ([], ["-j1"]))
         )
-        yield (
-            f"| {len(lines(some)):,} words against `sed s/a/e/g` | {ours:.2f} s against {sed:.2f} s: {ours / sed:.2f} of its time "
-            f"({alone / sed:.2f} on one thread; two threads gain {alone / ours:.2f} times) |"
-        )
+        against = f"{ours:.2f} s against {sed:.2f} s, or {ours / sed:.2f} of its time"
+        yield f"| {len(lines(some)):,} words against `sed s/a/e/g` | {against}; {alone / sed:.2f} with `-j1` |"
     (longer := FOLDER / "longer.txt").write_bytes(path.read_bytes() * 6)
     one, two = best(*(process(SOUNDLAW, "apply", fst, longer, "-j", jobs) for jobs in (1, 2)))
     yield f"| Two threads against one, on those words six times over | {one / two:.2f} times |"
     longer.unlink()
-    yield f"| `machine.apply_all` | {count / 5 / best(lambda: result.machine.apply_all(words[: count // 5]))[0] / 1e6:.1f} million words a second |"
+    million = words[: count // 5]
+    (taken,) = best(lambda: result.machine.apply_all(million), runs=15)
+    yield f"| `machine.apply_all` | {len(million) / taken / 1e6:.1f} million words a second |"
     bare, single = best(
         process(sys.executable, "-c", "pass"), process(SOUNDLAW, "apply", fst, "--word", words[0]), runs=40
     )
@@ -57,7 +58,8 @@ def table(result, scale):
     yield f"| `--engine auto` against the better engine, with no cache | {'; '.join(_auto(workload, words))} |"
     megabytes = peak_megabytes([SOUNDLAW, "apply", fst], [path.read_bytes()] * 10)
     yield f"| {count * 10:,} words through a pipe | {megabytes:.0f} MB at the peak |"
-    yield from _chance(words[: count // 10])
+    if cascade._record[0]["notation"] == "geoff":
+        yield from _chance(workload, words[:100_000])
     yield from _long_cascades(words[:100_000])
 
 
@@ -74,18 +76,23 @@ def _kernel_seconds(machines, words):
     return best(*(lambda machine=machine: machine._batches.block(text, 0) for machine in machines), runs=15)
 
 
-def _chance(words):
-    plain = generated_cascade(100)
-    for every in (100, 10):
-        rules = plain.split("\n")
-        rules[-2::-every] = [rule + " 50" if rule.startswith("*") else rule for rule in rules[-2::-every]]
-        sites = re.sub(r"(?m)^(\* (\w) )([a-z])( .*) 50$", r"\1<@+\2\3>\4", "\n".join(rules))
-        machines = [soundlaw.parse(text, "geoff").compile(words[:10_000]) for text in (plain, "\n".join(rules), sites)]
-        without, by_word, by_site = _kernel_seconds(machines, words)
-        yield (
-            f"| 100 generated rules, 1 in {every} with chance | {without / by_word:.2f} of the speed without it, "
-            f"drawing for each word; {without / by_site:.2f}, for each match |"
-        )
+def _chance(workload, words):
+    """The workload's own rules, some of them made optional. Only Geoff's notation has a flag for that."""
+    rules = workload.rules.read_text(encoding="utf-8").split("\n")
+    places = [
+        step.origin.line - 1 for step in soundlaw.read(workload.rules)._program.steps if isinstance(step, ir.Change)
+    ]
+    counts = (0, 1, len(places) // 30 + 1, len(places) // 10 + 1)
+    machines = []
+    for count in counts:
+        chosen = set(random.Random(0).sample(places, count))
+        text = "\n".join(rule + " 50" * (at in chosen) for at, rule in enumerate(rules))
+        machines.append(soundlaw.parse(text).compile(workload.lexicon))
+    machines.append(soundlaw.parse("\n".join([*rules, "* a <@+ae> _"])).compile(workload.lexicon))
+    plain, *others = _kernel_seconds(machines, words)
+    cases = [f"{count} of its {len(places)} rules at 50%" for count in counts[1:]] + ["a draw for every a"]
+    ratios = (f"{case}, {plain / taken:.2f}" for case, taken in zip(cases, others, strict=True))
+    yield f"| The kernel's speed with chance, against that without | {'; '.join(ratios)} |"
 
 
 def _long_cascades(words):
@@ -94,4 +101,5 @@ def _long_cascades(words):
         taken = seconds(lambda cascade=cascade, machines=machines: machines.append(cascade.compile(words[:10_000])))
         assert machines[0].apply_all(words[:100]) == list(map(cascade.interpret, words[:100]))
         each = _kernel_seconds(machines, words)[0] / len(words)
-        yield f"| {count:,} generated rules | {len(machines[0]._compiled.stages)} stages in {taken:.1f} s; {each * 1e9:.0f} ns a word |"
+        stages = len(machines[0]._compiled.stages)
+        yield f"| {count:,} generated rules | {stages} stages in {taken:.1f} s; {each * 1e9:.0f} ns a word |"

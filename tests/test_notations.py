@@ -45,6 +45,7 @@ def test_examples_are_detected_by_content_and_run(name):
         ("zts", "b* -> y (a _) / loopnsi;", {"abbc": "ayc", "cb": "cb"}),
         ("asca", "$C > & / _C", {"a.stra": "ast.ra"}),
         ("asca", "a > e / _..t", {"atː": "etː", "at": "at"}),
+        ("asca", "O > [Alar] / _t:[Alar]", {"az.ta": "as.ta", "as.da": "as.da"}),
         ("asca", "h > $", {"ˈha": "a"}),
         ("asca", "V > [+stress] / C:[+stress]V$C_", {"ˈpa.ta.ka": "ˈpaˈtaˈka"}),
         ("asca", "$ > *", {"pa52.ta25": "pata525"}),

@@ -103,6 +103,8 @@ class Reading(NamedTuple):
         cascade = lowered(*(Request(**arguments, ask=ask) for arguments in self.requests(path, dialect, span)))
         for warning in cascade._program.warnings:
             _warn_once(f"{warning.path}:{warning.line}: warning: {warning.message}")
+        if not cascade._program.steps and not (dialect or span or cascade._program.dialects[1:]):
+            _warn_once(f"warning: {path} holds no rules")
         if dialect and not dialect.startswith(">") and dialect not in cascade._program.dialects:
             _warn_once(f"warning: {path} declares no dialect {dialect}")
         return cascade

@@ -91,15 +91,9 @@ class Matrix:
         )
 
     def over(self, bundle: Bundle) -> Matrix:
-        """All of a phone's values, overridden by this matrix."""
-        own: dict[str, bool | Alpha] = {}
-        for name in (*PLACES, *PARENT):
-            node = PARENT.get(name, name)
-            above = [self.terms.get(node), self.terms.get("place") if node in PLACES else None]
-            freed = any(value not in (None, True) for value in above)
-            if not freed and (value := features.value_of(bundle, name)) is not None:
-                own[name] = truth(value)
-        return Matrix(own) | self
+        """All of a phone's values, overridden by this matrix name for name: a node leaves its features be."""
+        values = {name: features.value_of(bundle, name) for name in (*PLACES, *PARENT)}
+        return Matrix({name: truth(value) for name, value in values.items() if value is not None}) | self
 
     def _resolved(self, names: tuple[str, ...], bound: Mapping[str, Any]) -> dict[str, Value]:
         values: dict[str, Value] = {}
