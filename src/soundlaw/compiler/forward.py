@@ -243,8 +243,10 @@ class ForwardScan:
 
 def _awaits_input(node: Node) -> bool:
     """A replacement waits for its target's first symbol; an insertion is written at once."""
-    action = node.action
-    return isinstance(action, Read) or (isinstance(action, Write) and not facts.may_be_empty(action.rewrite.body))
+    if not isinstance(action := node.action, Write):
+        return isinstance(action, Read)
+    following = action.then.action
+    return not facts.may_be_empty(action.rewrite.body) or (isinstance(following, Read) and not following.kept)
 
 
 def _thrown(written: Written) -> Iterator[tuple[Emitted, ir.Text]]:
