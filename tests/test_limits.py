@@ -87,6 +87,12 @@ def test_the_python_interface_takes_a_word_as_given(word, rules):
     assert cascade.interpret(word).count("d") >= 1
 
 
+@pytest.mark.parametrize("letter", ["\U0010fffe", "\U0010ffff", "\U00100000"])
+def test_rules_may_name_the_compilers_own_labels(letter):
+    machine = soundlaw.parse(f"a / {letter}b / _\n{letter} / c / _d\nb / e / _\n", "scapp").compile()
+    assert machine.apply_all(["a", "éa", "éd", f"{letter}d", "b"]) == [f"{letter}e", f"é{letter}e", "éd", "cd", "e"]
+
+
 @pytest.mark.parametrize("notation", NAMES)
 def test_mangled_files_raise_only_our_errors(notation):
     seeds = [probe for name, probe in PROBES.values() if name == notation]

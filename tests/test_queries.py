@@ -108,6 +108,15 @@ def test_a_difference_too_long_to_meet_by_trying(write, run):
     assert run("diff old.sca new.sca", 1).stdout.split()[-3:] == ["xyzzyxyzzyxyzzy", "xyzzyxyzzyxyzzy", "x"]
 
 
+def test_a_local_difference_is_traced_back_when_the_whole_is_too_big(write, run):
+    rest = "".join(f"* {letter} k _....{letter}\n" for letter in "cdefg")
+    write("old.sca", f"* w x _\n{rest}")
+    write("new.sca", f"* w x _\n* xyzzyxyzzy q _\n{rest}")
+    output = run("diff old.sca new.sca --max-states 2000", 1).stdout
+    assert output.startswith("Words on which")
+    assert output.splitlines()[2].split() == ["wyzzywyzzy", "xyzzyxyzzy", "q"]
+
+
 def test_a_word_that_fails_on_one_side_is_a_difference(write, run):
     write("old.sca", "## Nothing.\nq >> q\n")
     write("new.sca", "q > q / _ a b c d e f g\n")

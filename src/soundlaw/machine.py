@@ -101,7 +101,10 @@ class Machine:
         if self._known_cascade is None:
             from soundlaw.cascade import replay
 
-            self._known_cascade = replay(self._compiled.source)
+            try:
+                self._known_cascade = replay(self._compiled.source)
+            except (TypeError, AttributeError):
+                raise artifact.damaged("the machine's copy of its rules") from None
         return self._known_cascade
 
     @cached_property

@@ -28,6 +28,7 @@ from soundlaw.ir.program import Turn
 from soundlaw.runtime.labels import END, OTHER, Labels, is_plain_letter
 
 _LOTTERY_PIECES = 600
+_RESERVED = {END, OTHER}
 
 Alphabet = frozenset[ir.Symbol]
 
@@ -81,10 +82,12 @@ class Plan:
             try:
                 if self._index in oversized:
                     raise _Refused(step.origin, str(TablesTooBig()))
+                if facts.named_symbols([step]) & _RESERVED:
+                    raise _Refused(step.origin, "names a noncharacter that transducers have another use for")
                 self.pieces += [replace(piece, is_rule=True) for piece in self._steps([step])]
             except _Refused as refusal:
                 self._tickets = {}
-                self._alphabet = alphabet | witnesses.after(self._index) | facts.named_symbols([step])
+                self._alphabet = alphabet | (witnesses.after(self._index) | facts.named_symbols([step])) - _RESERVED
                 self._alphabet = frozenset(filter(self.labels.provide, sorted(self._alphabet)))
                 self.pieces.append(Interpreted(self._index, refusal.origin, refusal.reason, self._alphabet))
             if step in narrowed and (seen := witnesses.after(self._index) & self._alphabet) < self._alphabet:

@@ -92,9 +92,11 @@ class Pair:
         )
         suspects, found.obstacle = prove(programs[0], programs[1], inventory, self._max_states)
         found.differences = list(islice(self.differing(suspects), most))
-        if suspects and not found.differences:
+        if found.obstacle and found.differences:
+            found.are_shortest = all(len(each.word) == length for each in found.differences)
+        elif suspects and not (found.obstacle or found.differences):
             found.obstacle = "the transducers differ only on words that one of them leaves to the interpreter"
-        if found.obstacle and letters:
+        if found.obstacle and letters and not found.differences:
             draw = random.Random(0)
             words = ["".join(draw.choices(letters, k=draw.randint(length, length + 8))) for _ in range(room)]
             found.differences = list(

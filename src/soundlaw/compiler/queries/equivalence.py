@@ -29,17 +29,24 @@ from soundlaw.compiler.stages import Stage, in_one, in_stages
 from soundlaw.runtime.labels import END, Labels
 
 _STRETCH_STATES = 5_000
-_SUSPECTS = 20
+_SUSPECTS, _LEADS = 20, 1_000
 
 Delay = tuple[Tokens, Tokens] | None  # what each side has written beyond the other; None once they clash
 
 
 class Proof(NamedTuple):
     """With no `obstacle` and no `suspects`, the cascades are equal. Suspects are the shortest words on which
-    the transducers differ."""
+    the transducers differ or, after an obstacle, just words worth trying."""
 
     suspects: list[str]
     obstacle: str = ""
+
+
+class _Rift(NamedTuple):
+    """The old cascade's first step not proved equal, and forms on which the steps from there were seen to differ."""
+
+    step: int
+    forms: list[str]
 
 
 class _Side:
@@ -62,15 +69,15 @@ def prove(old: ir.Program, new: ir.Program, inventory: Inventory, max_states: in
         if isinstance(piece, Interpreted):
             return Proof([], f"{piece.origin.path}:{piece.origin.line} {piece.reason}")
     alphabet = [labels.label(letter) for letter in sorted(inventory.letters)]
-    try:
-        if not _equal_by_stretches(sides, alphabet, min(max_states, _STRETCH_STATES)):
-            if any(side.plan.faces for side in sides):
-                return Proof([], "the rules that differ involve chance")
-            rows = [[Stage(fst.words_of(alphabet), 0, 0), *in_stages(side.row(0), max_states)] for side in sides]
-            if suspects := _differences(rows, max_states):
+    if rift := _first_rift(sides, alphabet, min(max_states, _STRETCH_STATES)):
+        if any(side.plan.faces for side in sides):
+            return Proof([], "the rules that differ involve chance")
+        words = Stage(fst.words_of(alphabet), 0, 0)
+        try:
+            if suspects := _differences([[words, *in_stages(side.row(0), max_states)] for side in sides], max_states):
                 return Proof(suspects)
-    except CannotCompile as error:
-        return Proof([], f"the proof {error}")
+        except CannotCompile as error:
+            return Proof(_leads([words, *sides[0].row(0, rift.step)], rift.forms, max_states), f"the proof {error}")
     for origin in (origin for side in sides for origin in side.plan.capped):
         return Proof(
             [],
@@ -79,25 +86,38 @@ def prove(old: ir.Program, new: ir.Program, inventory: Inventory, max_states: in
     return Proof([])
 
 
-def _equal_by_stretches(sides: tuple[_Side, _Side], alphabet: list[int], max_states: int) -> bool:
+def _first_rift(sides: tuple[_Side, _Side], alphabet: list[int], max_states: int) -> _Rift | None:
     """A stretch that is not equal on its own may yet be, together with the steps after it."""
     proved = 0, 0
+    forms: list[str] = []
     for ends in _seams(*(side.texts for side in sides)):
-        rows = [
-            [Stage(fst.words_of(alphabet), 0, 0), *s.row(a, b)] for s, a, b in zip(sides, proved, ends, strict=True)
-        ]
+        words = Stage(fst.words_of(alphabet), 0, 0)
         try:
-            wholes = [in_one(row, max_states) for row in rows]
+            wholes = [in_one([words, *s.row(a, b)], max_states) for s, a, b in zip(sides, proved, ends, strict=True)]
             published = [fst.published(whole, side.plan.faces) for whole, side in zip(wholes, sides, strict=True)]
-            has_chance = any(Arcs.of(whole).weight.any() for whole in wholes)
-            same = _isomorphic(*published) or not (
-                has_chance or _differences([[Stage(w, 0, 0)] for w in wholes], 20 * max_states)
-            )
+            if not _isomorphic(*published) and (
+                any(Arcs.of(whole).weight.any() for whole in wholes)
+                or (forms := _differences([[Stage(whole, 0, 0)] for whole in wholes], 20 * max_states))
+            ):
+                continue
         except CannotCompile:
-            return False
-        if same:
-            proved, alphabet = ends, fst.output_labels(wholes[0])
-    return proved == tuple(len(side.texts) for side in sides)
+            break
+        proved, alphabet = ends, fst.output_labels(wholes[0])
+    return None if proved == tuple(len(side.texts) for side in sides) else _Rift(proved[0], forms)
+
+
+def _leads(row: list[Stage], forms: list[str], max_states: int) -> list[str]:
+    """The shortest words that the row turns into something that holds one of the forms."""
+    if not forms:
+        return []
+    labels = fst.output_labels(row[-1].fst)
+    any_form = pynini.union(*(fst.chain(list(map(ord, form))) for form in forms))
+    holding = Stage(fst.anything(labels).concat(any_form).concat(fst.words_of(labels)), 0, 0)
+    try:
+        words = _domain([*in_stages(row, max_states), holding], max_states)
+    except CannotCompile:
+        return []
+    return [word.removesuffix(END) for word in islice(shortest_first(words), _LEADS)]
 
 
 def _isomorphic(first: pynini.Fst, second: pynini.Fst) -> bool:
