@@ -158,6 +158,11 @@ def test_common_ancestors(write, run):
     assert "no ancestor" in run("reverse two.sca -w ta -w to", 1).stderr
 
 
+def test_the_empty_form_has_ancestors(write, run):
+    write("loss.sca", "* h 0 _\n")
+    assert run("reverse loss.sca -w '' --shape 'h+' --limit 2").stdout.split() == ["h", "hh"]
+
+
 def test_reverse_gives_probabilities_and_says_when_it_cuts(write, run):
     write("r.sca", "* h 0 _ 25\n")
     result = run("reverse r.sca -w a --limit 2")

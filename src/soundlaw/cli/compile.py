@@ -27,7 +27,7 @@ def command(reading: Reading, rules: str, lexicon: str | None, output: str | Non
         protect(path, cascade._record, rules, lexicon)
     with progress() as show:
         machine = cascade._compile(reading.words(lexicon, cascade) if lexicon else None, max_states, show)
-        why_not = "the name ends in .far" if (output or "").lower().endswith(".far") else machine._compose(show)
+        why_not = None if (output or "").lower().endswith(".far") else machine._compose(show)
     for rule in machine.interpreted_rules:
         click.echo(f"{rule.path}:{rule.line}: interpreted, since it {rule.reason}: {rule.text}")
     output = output or f"{stem}.{'far' if why_not else 'fst'}"
@@ -35,5 +35,6 @@ def command(reading: Reading, rules: str, lexicon: str | None, output: str | Non
     if whole := machine._compiled.whole:
         contents = f"one transducer, with {counted(whole.states, 'state')} and {counted(whole.arcs, 'arc')}"
     else:
-        contents = f"{counted(len(machine._compiled.stages), 'stage')}, and not one transducer, since {why_not}"
+        contents = counted(len(machine._compiled.stages), "stage")
+        contents += f", and not one transducer, since {why_not}" if why_not else ""
     click.echo(f"Wrote {output} in {perf_counter() - started:.1f} s: {contents}.")

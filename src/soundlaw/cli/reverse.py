@@ -62,7 +62,7 @@ def command(
     found_all = True
     cognates = _cognates(reading, path, given, len(machines))
     for forms in cognates:
-        reflexes = [(machine, form) for machine, form in zip(machines, forms, strict=True) if form]
+        reflexes = [(machine, form) for machine, form in zip(machines, forms, strict=True) if form or len(forms) == 1]
         if reading.normalize:
             reflexes = [(machine, reading.spelt([form], machine._cascade, "")[0]) for machine, form in reflexes]
         words, is_cut = (

@@ -59,8 +59,9 @@ def with_diacritic(bundle: Bundle, mark: str) -> Bundle:
 
 
 def unknown(letter: str) -> WordError:
-    advice = "; write it as a letter and a diacritic, or give an alias" if unicodedata.decomposition(letter) else ""
-    return WordError(f"{letter} (U+{ord(letter):04X}) is no phone or diacritic here{advice}")
+    advice = "as a letter and a diacritic" if unicodedata.normalize("NFD", letter) != letter else "in IPA"
+    shown = "◌" * bool(unicodedata.combining(letter)) + letter
+    return WordError(f"{shown} (U+{ord(letter):04X}) is no phone or diacritic here; write it {advice}, or use --alias")
 
 
 def split(text: str) -> tuple[str, list[Bundle]]:

@@ -168,7 +168,8 @@ class Substitution:
 
     def _syllable(self, slot: int, source: Syllable, partner: Item | None) -> ir.Pattern:
         body = self._reader.syllable(source)
-        if isinstance(partner, Segment | Syllable) and _sets_prosody_only(partner):
+        is_itself = isinstance(partner, Syllable) and source.binds is not None and partner.reference == source.binds
+        if isinstance(partner, Segment | Syllable) and (is_itself or _sets_prosody_only(partner)):
             return ir.sequence(self._mark(slot, partner.matrix), body)
         return ir.Rewrite(body, writing.standing_alone(partner) if partner else ())
 
