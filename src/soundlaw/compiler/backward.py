@@ -54,11 +54,17 @@ class Scanning(NamedTuple):
     first: bool = False
 
 
+class NeedsStack(CannotCompile):
+    pass
+
+
 class BackwardScan:
-    def __init__(self, rule: ir.Rule, unfolded: Unfolded, alphabet: Sequence[ir.Symbol], budget: Budget) -> None:
+    def __init__(
+        self, rule: ir.Rule, unfolded: Unfolded, alphabet: Sequence[ir.Symbol], budget: Budget, *, eager: bool = False
+    ) -> None:
         self._rule, self._budget = rule, budget
         self._stays = rule.scan is ir.Scan.BACKWARD_STAYING
-        self._attempt = ForwardScan(rule, unfolded, alphabet, budget)
+        self._attempt = ForwardScan(rule, unfolded, alphabet, budget, eager=eager)
         self.formulas = self._attempt.formulas
         self._moves: dict[tuple[Scanning, ir.Symbol], list[tuple[Formula, Emitted, Scanning]]] = {}
 
@@ -75,7 +81,7 @@ class BackwardScan:
             moves = self._moves[state, symbol] = []
             for pipeline, emitted in self._fed((Attempt(newest), *state.pipeline), (symbol,), 0):
                 if len(pipeline := self._shortened(pipeline)) > _LONGEST:
-                    raise CannotCompile("can go back over its own output to any depth, which needs a stack")
+                    raise NeedsStack("can go back over its own output to any depth, which needs a stack")
                 if all(self.formulas.satisfiable(each.condition) for each in pipeline):
                     moves.append((TRUE, emitted, Scanning(past, pipeline)))
         return self._moves[state, symbol]

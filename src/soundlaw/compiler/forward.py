@@ -99,12 +99,16 @@ class Unfolded(NamedTuple):
 
 
 class ForwardScan:
-    """For a rule that scans backwards, this is one attempt, at the first gap: the pipeline is made of those."""
+    """For a rule that scans backwards, this is one attempt, at the first gap: the pipeline is made of those.
+    An `eager` scan writes a replacement as soon as it has guessed it, a symbol before its target."""
 
-    def __init__(self, rule: ir.Rule, unfolded: Unfolded, alphabet: Iterable[ir.Symbol], budget: Budget) -> None:
+    def __init__(
+        self, rule: ir.Rule, unfolded: Unfolded, alphabet: Iterable[ir.Symbol], budget: Budget, *, eager: bool = False
+    ) -> None:
         self._rule, self._budget = rule, budget
         self._anchored = rule.scan in (ir.Scan.BACKWARD, ir.Scan.BACKWARD_STAYING)
         self._branches = unfolded.branches
+        self._is_eager = eager
         self.pasts = Pasts(unfolded.graph, budget)
         self.formulas = Formulas(budget, self.pasts, alphabet)
         self._moves: dict[tuple[Cursor, ir.Symbol], list[Move]] = {}
@@ -144,11 +148,18 @@ class ForwardScan:
                     continue
                 self._budget.spend()
                 match = run.cursor.match
-                if not run.unread and (match is None or _awaits_input(match.thread[0])):
+                if not run.unread and (match is None or self._awaits_input(match.thread[0])):
                     moves.append(Move(run.condition, run.emitted, run.cursor, bool(run.starts)))
                 else:
                     runs += self._seek(run) if match is None else self._follow(run, match)
         return moves
+
+    def _awaits_input(self, node: Node) -> bool:
+        """A replacement waits for its target's first symbol; an insertion is written at once."""
+        if not isinstance(action := node.action, Write) or self._is_eager:
+            return isinstance(action, Read)
+        following = action.then.action
+        return not facts.may_be_empty(action.rewrite.body) or (isinstance(following, Read) and not following.kept)
 
     def _is_hopeless(self, run: _Run) -> bool:
         """Whether matches that follow each other without new input go on for ever, or cannot all be."""
@@ -239,14 +250,6 @@ class ForwardScan:
             return run._replace(cursor=DONE)
         cursor = Cursor(Phase.SEEKING, run.cursor.past, (match.credit or 0) + match.branch.skip)
         return run._replace(cursor=cursor, unread=match.held + run.unread)
-
-
-def _awaits_input(node: Node) -> bool:
-    """A replacement waits for its target's first symbol; an insertion is written at once."""
-    if not isinstance(action := node.action, Write):
-        return isinstance(action, Read)
-    following = action.then.action
-    return not facts.may_be_empty(action.rewrite.body) or (isinstance(following, Read) and not following.kept)
 
 
 def _thrown(written: Written) -> Iterator[tuple[Emitted, ir.Text]]:

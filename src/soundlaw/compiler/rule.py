@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from soundlaw import ir
-from soundlaw.compiler.backward import BackwardScan
+from soundlaw.compiler.backward import BackwardScan, NeedsStack
 from soundlaw.compiler.bdd import TRUE, Formula
 from soundlaw.compiler.budget import Budget, CannotCompile
 from soundlaw.compiler.forward import Emitted, ForwardScan, Unfolded
@@ -39,7 +39,12 @@ def sketch(rule: ir.Rule, alphabet: frozenset[ir.Symbol], max_states: int) -> Sk
             alphabet -= {OTHER}
         classes = _classes(rule, unfolded, alphabet, written)
         scan = ForwardScan if rule.scan in (ir.Scan.FORWARD, ir.Scan.ONCE) else BackwardScan
-        return _explore(scan(rule, unfolded, sorted({*classes, *written}), budget), unfolded, classes, budget)
+        symbols = sorted({*classes, *written})
+        try:
+            return _explore(scan(rule, unfolded, symbols, budget), unfolded, classes, budget)
+        except NeedsStack:
+            # Attempts may have piled up only because each waits on the same guess, which writing early settles.
+            return _explore(scan(rule, unfolded, symbols, budget, eager=True), unfolded, classes, budget)
     except RecursionError:
         raise CannotCompile("is too long") from None
 
