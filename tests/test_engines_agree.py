@@ -53,9 +53,10 @@ def test_with_draws_in_any_scan(program, words, seed):
     in_order = all(stage.draws_in_kernel for stage in machine._compiled.stages)
     assert through_kernel(machine, words, seed) == through_loop(machine, words, seed)
     for word, result in zip(words, through_kernel(machine, words, seed), strict=True):
-        assert result == interpreted(cascade, word, seed) or (result is None and not in_order)
-        forms = through_openfst(machine.transducers(), word)
-        assert forms == pytest.approx(interpreted_outcomes(cascade, word), abs=1e-5)
+        outcomes = interpreted_outcomes(cascade, word)
+        assert through_openfst(machine.transducers(), word) == pytest.approx(outcomes, abs=1e-5)
+        # A word that fails on some throw has no path, so only the interpreter can say what another throw gives.
+        assert result == interpreted(cascade, word, seed) or (result is None and not (in_order and outcomes))
 
 
 weighted_programs = programs(st.one_of(lotteries(), changes(plain_rules(chance=True))))
