@@ -162,3 +162,11 @@ def test_config_filters(project, chosen, result):
 def test_a_config_cannot_feed_itself(project):
     with pytest.raises(soundlaw.RuleError, match="its own input"):
         soundlaw.read(project("b > a: old.rsca;\na > b: new.rsca;"))
+
+
+def test_stray_and_late_diacritics_do_not_swell_the_reading(write):
+    alias = write("words.alias", "@into\n  +@{underring} > [+syll]\n  +@{macron} > [+long]\n")
+    words = ["tnː\u0325", "ka\u0304", "\u0325", "\u0304", *map(str.__add__, "ptkbdgmnszlrjw", "aeiou" * 3)]
+    machine = soundlaw.parse("a > o", "asca", alias=alias).compile(words, max_states=2_000)
+    assert not machine.interpreted_rules
+    assert machine.apply_all(words[:2]) == ["tn̩ː", "koː"]

@@ -41,9 +41,10 @@ _SIGNS: dict[str, ir.Text] = {
     ";": (_LENGTH, _BREAK),
     " ": (CLOSE, SPLIT),
 }
+_MODIFIER = ir.Where("modifier", lambda symbol: symbol.startswith((_LENGTH, _DIACRITIC, _ADDED)))
+_STRAY = ir.Rewrite(_MODIFIER, failure("a diacritic or length mark has no segment before it"))
 _DIGITS = ir.among("0123456789")
 _OVERLONG_TONE = "too many digits"
-_SINGLE_PASSES = 3
 
 
 def passes(aliases: list[Alias]) -> list[ir.Rule]:
@@ -56,8 +57,9 @@ def passes(aliases: list[Alias]) -> list[ir.Rule]:
     return [
         _tidying(),
         _tokens(aliases),
-        *[scan(*modifiers)] * _SINGLE_PASSES,
-        scan(length),
+        scan(*modifiers, _unattached()),
+        scan(*modifiers),
+        *[scan(*modifiers), scan(length)] * 2,
         ir.Rule(tuple(ir.Branch(pattern, ir.Resume.START) for pattern in (*modifiers, again))),
         ir.Rule((ir.Branch(ir.sequence(insert(text(SPLIT)), all_of(ir.ANY), insert(text(CLOSE)))),), ir.Scan.ONCE),
         _tones(),
@@ -141,6 +143,12 @@ def _modifiers(aliases: list[Alias]) -> list[ir.Pattern]:
     return [modifying(whole_run, ir.among(added)), diacritic] if added else [diacritic]
 
 
+def _unattached() -> ir.Pattern:
+    """Fails early, or the one word with a stray diacritic would keep it in the alphabet of the later passes."""
+    hostless = ir.Look(ir.sequence(all_of(ir.choice(MARK, _MODIFIER)), SEGMENT), behind=True, negated=True)
+    return ir.sequence(ir.ahead(_MODIFIER), hostless, _STRAY)
+
+
 @cache
 def _tones() -> ir.Rule:
     """Digits close their syllable. Whatever else is left over by now is a fault of the word."""
@@ -156,9 +164,8 @@ def _tones() -> ir.Rule:
 
     digit = ir.sequence(ir.Capture("digit", _DIGITS), let("tone", "append", longer, "tone", "digit"))
     digits = ir.sequence(assign("tone", ""), all_of(digit, 1))
-    stray = ir.Where("modifier", lambda symbol: symbol.startswith((_LENGTH, _DIACRITIC, _ADDED)))
     return scan(
         ir.Rewrite(digits, compute("tone", mark, "tone")),
-        ir.Rewrite(stray, failure("a diacritic or length mark has no segment before it")),
+        _STRAY,
         ir.Rewrite(ir.sequence(ir.among(_STRESSES), END_OF_WORD), failure("a stress mark has no syllable after it")),
     )

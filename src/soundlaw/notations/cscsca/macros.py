@@ -118,9 +118,9 @@ class Reader:
                 expanded.append(Token.new_borrow_pos(token.type, token.value, use))
             elif token not in self._macros:
                 keyword = "DEFINE" if token[0] == "@" else "GET"
-                raise self._error(
-                    f"{token} is unknown; {suggestion(token, self._macros) or keyword + ' it first'}", use
-                )
+                namesakes = [f"did you mean {name}?" for name in self._macros if name[1:] == token[1:]]
+                advice = namesakes[0] if namesakes else suggestion(token, self._macros) or f"{keyword} it first"
+                raise self._error(f"{token} is unknown; {advice}", use)
             elif token in within or len(within) > limits.NESTING:
                 raise self._error(f"{token} is defined in terms of itself, or nested too deeply", use)
             else:
