@@ -40,12 +40,12 @@ def finish(interactive: InteractiveParser) -> Tree[Token]:
     return tree
 
 
-def nests_too_deeply(tokens: Iterable[Token], opening: str = "([{", closing: str = ")]}") -> Token | None:
+def nests_too_deeply(tokens: Iterable[Token]) -> Token | None:
     """The first bracket past the limit, if any. Lowerings are recursive, and so is the IR."""
     depth = 0
     for token in tokens:
-        if token and token[-1] in opening + closing and len(token) <= 2 and token[0] != "\\":
-            depth += 1 if token[-1] in opening else -1
+        if token and token[-1] in "([{)]}" and len(token) <= 2 and token[0] != "\\":
+            depth += 1 if token[-1] in "([{" else -1
             if depth > limits.NESTING:
                 return token
     return None

@@ -56,7 +56,7 @@ def _findings(cascade: Cascade, words: list[str], *, has_lexicon: bool) -> tuple
         findings += lint.from_transducers(cascade, words)
     else:
         note("note: without pynini, dead rules, loops and rules that are not finite-state are not sought")
-    dead = {finding.origin for finding in findings if "never fire" in finding.message}
-    unused = [origin for origin in lint.written_rules(cascade) if has_lexicon and origin not in used | dead]
+    explained = used | {finding.origin for finding in findings if "never fire" in finding.message}
+    unused = [origin for origin in lint.written_rules(cascade) if has_lexicon and origin not in explained]
     findings += [lint.Finding(origin, False, "this rule changed no word of the lexicon") for origin in unused]
     return findings, list(map(str, errors))

@@ -43,12 +43,17 @@ class Arcs:
         source = np.repeat(np.arange(state_count, dtype=np.int32), states["arcs"])
         return cls(start, states["final"].copy(), source, *(arcs[name].copy() for name in _ARC.names or ()))
 
+    def spans(self) -> tuple[Array, Array]:
+        """For each state, the index of its first arc and how many it has, if the arcs are sorted by source."""
+        counts = np.bincount(self.source, minlength=len(self.final))
+        return np.cumsum(counts) - counts, counts
+
     def fst(self) -> pynini.Fst:
         states, order = len(self.final), np.argsort(self.source, kind="stable")
-        counts = np.bincount(self.source, minlength=states)
+        starts, counts = self.spans()
         # Each state is three words (its weight, and a 64-bit count), and then four for each arc.
         words = np.zeros(3 * states + 4 * len(order), "<i4")
-        heads = 3 * np.arange(states) + 4 * (np.cumsum(counts) - counts)
+        heads = 3 * np.arange(states) + 4 * starts
         words[heads], words[heads + 1] = self.final.astype("<f4").view("<i4"), counts
         places = 3 * (self.source[order].astype(np.int64) + 1) + 4 * np.arange(len(order))
         for offset, column in enumerate((self.input, self.output, self.weight.astype("<f4").view("<i4"), self.target)):

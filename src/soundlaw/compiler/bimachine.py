@@ -44,8 +44,8 @@ class Bimachine:
         self._arcs = np.concatenate(self._classes)
         self._columns = np.repeat(np.arange(len(self._classes)), [len(arcs) for arcs in self._classes])
         self._rows = self._overlay()
-        self.cells = (int(self._rows.max(initial=_FAILED)) + 1) * len(self._classes) + self._backward.size
-        if self.cells > max_cells or self._rows.max() > _MOST or len(steps.outputs) > _MOST // 2:
+        cells = (int(self._rows.max(initial=_FAILED)) + 1) * len(self._classes) + self._backward.size
+        if cells > max_cells or self._rows.max() > _MOST or len(steps.outputs) > _MOST // 2:
             raise TablesTooBig
 
     def _determinise_backwards(self, max_cells: int) -> Array:

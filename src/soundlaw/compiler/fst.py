@@ -134,8 +134,7 @@ def _fits(first: pynini.Fst, second: pynini.Fst, max_states: int) -> bool:
     """OpenFst cannot bound a composition, so walk the pairs of states beforehand, keeping no arcs."""
     left, right = Arcs.of(first), Arcs.of(second)
     width = len(right.final)
-    left_counts = np.bincount(left.source, minlength=len(left.final))
-    left_starts = np.cumsum(left_counts) - left_counts
+    left_starts, left_counts = left.spans()
     # The right arcs, by state and input. An ε on the left meets a loop: the right side stays where it is.
     alphabet = distinct(np.concatenate([[0], left.output, right.input]))
     columns, stay = len(alphabet) + 1, len(alphabet)

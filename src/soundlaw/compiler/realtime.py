@@ -29,8 +29,7 @@ def real_time(arcs: Arcs) -> RealTime:
     if not len(arcs.final):
         none = np.zeros(0, np.int64)
         return RealTime(1, none, none, none, none, [()])
-    counts = np.bincount(arcs.source, minlength=len(arcs.final))
-    starts = np.cumsum(counts) - counts
+    starts, counts = arcs.spans()
     tokens = np.where(arcs.weight != 0, -arcs.weight, arcs.output).astype(np.int64)
     target = np.where(arcs.input == ord(END), arcs.start, arcs.target)
     resting = np.append(arcs.start, np.setdiff1d(target[arcs.input != 0], [arcs.start]))

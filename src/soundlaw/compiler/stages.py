@@ -54,7 +54,7 @@ def in_stages(row: list[Stage], max_states: int, progress: Callable[[int, int], 
 
 def in_one(row: list[Stage], max_states: int, progress: Callable[[int, int], None] = quietly) -> pynini.Fst:
     """Raises TooBig. The last composition, if it is large, is not minimised: nothing is built on it, and that
-    would take three times as long as all the rest, to make the file a third smaller."""
+    would more than double the time, to make the file a third smaller."""
     steps, remaining = (row[0].first, row[-1].last), len(row) - 1
     budget = Budget(max_states, 4)  # in arcs to minimise, so that a hopeless cascade is given up in seconds
 

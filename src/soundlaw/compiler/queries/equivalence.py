@@ -78,10 +78,9 @@ def prove(old: ir.Program, new: ir.Program, inventory: Inventory, max_states: in
                 return Proof(suspects)
         except CannotCompile as error:
             return Proof(_leads([words, *sides[0].row(0, rift.step)], rift.forms, max_states), f"the proof {error}")
-    for origin in (origin for side in sides for origin in side.plan.capped):
+    if capped := [origin.line for side in sides for origin in side.plan.capped]:
         return Proof(
-            [],
-            f"the transducers are equal, but that of line {origin.line} leaves some words to the interpreter",
+            [], f"the transducers are equal, but that of line {capped[0]} leaves some words to the interpreter"
         )
     return Proof([])
 
@@ -185,7 +184,7 @@ def _clashes(first: RealTime, second: RealTime, max_states: int) -> list[str]:
     square = Arcs.of(fst.bounded_composition(_numbered(first).invert(), _numbered(second), max_states))
     if not len(square.final):
         return []
-    starts = np.searchsorted(square.source, np.arange(len(square.final) + 1)).tolist()
+    starts, counts = (column.tolist() for column in square.spans())
     letters, targets = first.input[square.input - 1], square.target
     ours, theirs = first.output[square.input - 1], second.output[square.output - 1]
     budget = Budget(max_states)
@@ -197,7 +196,7 @@ def _clashes(first: RealTime, second: RealTime, max_states: int) -> list[str]:
         if found and len(word) > len(found[0]):
             break
         budget.spend()
-        arcs = slice(starts[state], starts[state + 1])
+        arcs = slice(starts[state], starts[state] + counts[state])
         for letter, target, a, b in zip(
             *(column[arcs].tolist() for column in (letters, targets, ours, theirs)), strict=True
         ):

@@ -83,8 +83,8 @@ def _widened(transducer: pynini.Fst) -> pynini.Fst:
     labels = distinct(arcs.input)
     width, after = len(labels) + 1, np.searchsorted(labels, arcs.input) + 1
     entries = distinct(np.append(arcs.target.astype(np.int64) * width + after, arcs.start * width))
-    starts = np.searchsorted(arcs.source, np.arange(len(arcs.final) + 1))
-    index, entry = ranges(starts[entries // width], np.diff(starts)[entries // width])
+    starts, counts = arcs.spans()
+    index, entry = ranges(starts[entries // width], counts[entries // width])
     source, target = np.divmod(distinct(entries[entry] % width * width + after[index]), width)
     final = np.full(width, np.inf)
     final[entries[np.isfinite(arcs.final[entries // width])] % width] = 0

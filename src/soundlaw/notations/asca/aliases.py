@@ -15,37 +15,15 @@ from soundlaw.notations.asca.syntax import Items, Line, Segment, is_just, is_seg
 from soundlaw.parsing import Faults, children, suggestion
 from soundlaw.source import Source
 
+_CODES = """
+    20 space | 300 grave grav grv | 301 acute acut act | 302 circumflex circum circ | 303 tilde tild tld
+    304 macron macr mcr | 305 overline | 306 breve brev brv | 307 overdot dotabove | 308 umlaut uml diaeresis
+    309 overhook hookabove | 30A overring ringabove | 30B doubleacute dacute | 30C caron
+    30F doublegrave dgrave | 311 invbreve invertedbreve | 31B horn | 323 underdot dotbelow
+    324 underumlaut umlautbelow | 325 underring ringbelow | 326 undercomma commabelow | 327 cedilla | 328 ogonek
+"""
 _NAMED = {
-    name: chr(int(code, 16))
-    for code, *names in map(
-        str.split,
-        [
-            "20 space",
-            " 300 grave grav grv",
-            " 301 acute acut act",
-            " 302 circumflex circum circ",
-            " 303 tilde tild tld",
-            "\n        304 macron macr mcr",
-            " 305 overline",
-            " 306 breve brev brv",
-            " 307 overdot dotabove",
-            " 308 umlaut uml diaeresis",
-            "\n        309 overhook hookabove",
-            " 30A overring ringabove",
-            " 30B doubleacute dacute",
-            " 30C caron",
-            "\n        30F doublegrave dgrave",
-            " 311 invbreve invertedbreve",
-            " 31B horn",
-            " 323 underdot dotbelow",
-            "\n        324 underumlaut umlautbelow",
-            " 325 underring ringbelow",
-            " 326 undercomma commabelow",
-            " 327 cedilla",
-            "\n        328 ogonek",
-        ],
-    )
-    for name in names
+    name: chr(int(code, 16)) for code, *names in map(str.split, re.split(r"[|\n]", _CODES.strip())) for name in names
 }
 _SHAPES = {"into": "an alias here is `text > segments`", "from": "an alias here is `segments > text`"}
 

@@ -63,8 +63,7 @@ class Metathesis:
         self._partners.update(zip(right[:paired], rightwards[:paired], strict=True))
         for slot in left + right:
             partner = self._partners.get(slot)
-            stays = partner is None or self._is_boundary(partner)
-            self._arriving[slot] = [] if stays or partner is None else [partner]
+            self._arriving[slot] = [] if partner is None or self._is_boundary(partner) else [partner]
         self._arriving[left[-paired]][:0] = leftwards[:-paired]
         self._arriving[right[paired - 1]] += rightwards[paired:]
 
@@ -90,11 +89,11 @@ class Metathesis:
         other, slots = 1 - boundary, self._slots
         taken = ir.Capture("header", HEADER)
         if is_sign(self._items[boundary], "$"):
-            moved = compute("header", lambda text: text or (SPLIT,), "header")
+            moved = _moved_header("header")
             old = slots.boundary(boundary, initial=ir.Rewrite(taken, text(SPLIT)), medial=ir.Rewrite(taken, ()))
         else:
             whole = self._is_syllable(other)
-            moved = text(CLOSE) + (() if whole else compute("header", lambda text: text or (SPLIT,), "header"))
+            moved = text(CLOSE) + (() if whole else _moved_header("header"))
             old = slots.space(boundary, lambda close: ir.Rewrite(close, ()))
             old = old if whole else ir.sequence(old, ir.Rewrite(taken, ()))
             slots.ends_loose = bool(boundary) and not whole
@@ -129,11 +128,11 @@ class Metathesis:
         for each in members(item):
             run = self._run(slot, each)
             if arriving is not None:
-                run = ir.sequence(ir.Rewrite(ir.Capture(name, run, LONGEST_RUN), ()), self._placed(slot, arriving))
-                if not any(map(self._is_syllable, arriving)):
-                    run = ir.Rewrite(
-                        ir.Capture(name, self._run(slot, each), LONGEST_RUN), self._contents(slot, arriving)
-                    )
+                taken = ir.Capture(name, run, LONGEST_RUN)
+                if any(map(self._is_syllable, arriving)):
+                    run = ir.sequence(ir.Rewrite(taken, ()), self._placed(slot, arriving))
+                else:
+                    run = ir.Rewrite(taken, self._contents(slot, arriving))
             options.append(ir.sequence(run, self._rest(slot, each)))
         return ir.sequence(slots.to_segment(slot), ir.choice(*options))
 
@@ -184,7 +183,12 @@ class Metathesis:
             elif is_sign(self._items[source], "##"):
                 output += text(CLOSE, SPLIT)
             elif self._is_boundary(source):
-                output += compute("header", lambda text: text or (SPLIT,), name)
+                output += _moved_header(name)
             else:
                 output += (ir.Copy(name),)
         return output
+
+
+def _moved_header(name: str) -> ir.Output:
+    """The captured header; or, where the boundary was a word's edge and had none, a new one."""
+    return compute("header", lambda text: text or (SPLIT,), name)

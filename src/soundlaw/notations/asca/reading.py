@@ -145,7 +145,7 @@ def _modifiers(aliases: list[Alias]) -> list[ir.Pattern]:
 
 def _unattached() -> ir.Pattern:
     """Fails early, or the one word with a stray diacritic would keep it in the alphabet of the later passes."""
-    hostless = ir.Look(ir.sequence(all_of(ir.choice(MARK, _MODIFIER)), SEGMENT), behind=True, negated=True)
+    hostless = ir.behind(ir.sequence(all_of(ir.choice(MARK, _MODIFIER)), SEGMENT), negated=True)
     return ir.sequence(ir.ahead(_MODIFIER), hostless, _STRAY)
 
 

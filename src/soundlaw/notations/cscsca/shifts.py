@@ -8,7 +8,7 @@ from typing import Any
 
 from soundlaw import ir
 from soundlaw.errors import WordError
-from soundlaw.notations.building import assign, if_possible, let, test
+from soundlaw.notations.building import assign, compute, if_possible, let, test
 from soundlaw.notations.cscsca.conditions import FAULT, Conditions
 from soundlaw.notations.cscsca.sequences import PADDING, REAL, Reading, span, spell
 from soundlaw.notations.cscsca.syntax import BOUNDARY, Repetition, Rule, labels, walk
@@ -88,7 +88,7 @@ class _Lowering:
                 raise WordError(output)
             return output[:: -1 if self._mirrored else 1]
 
-        return ir.Rewrite(target, (ir.Compute(ir.Function("write", written, (_OUTPUT,))),))
+        return ir.Rewrite(target, compute("write", written, _OUTPUT))
 
     def _after(self, may_be_empty: bool) -> ir.Pattern:
         """All that follows the input: the conditions, the output, and the merging of boundaries."""

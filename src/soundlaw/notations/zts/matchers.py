@@ -13,6 +13,8 @@ from typing import Any
 from soundlaw import ir
 from soundlaw.errors import WordError
 from soundlaw.ir import facts
+from soundlaw.notations import building
+from soundlaw.notations.building import assign, compute, let
 from soundlaw.notations.zts.phonemes import is_segment
 from soundlaw.notations.zts.syntax import (
     Alternation,
@@ -40,12 +42,7 @@ class SimpleLowering:
     def __init__(self, rule: Simple, syntax: Syntax, way: int) -> None:
         self._syntax, self._phonemes, self._way = syntax, syntax.phonemes, way
         self._check_layout(rule)
-        sides = (
-            rule.source,
-            rule.result,
-            *(side for environment in rule.environments for side in environment),
-        )
-        self._mentions = Counter(key for side in sides for key in _keys(side))
+        self._mentions = Counter(key for side in rule.sides for key in _keys(side))
         self._seen: dict[Key, int] = {}  # the keys met so far, with the lengths of their enumerations
         self._sure: set[Key] = set()  # those that are bound however the match went
         self._may_fault = False
@@ -53,7 +50,7 @@ class SimpleLowering:
         self._context = self._environments(rule)
         self._output = tuple(map(self._piece, rule.result))[::way]
         if self._may_fault:
-            self._output += (ir.Compute(ir.Function("check", _check, (_FAULT,))),)
+            self._output += compute("check", _check, _FAULT)
 
     def branches(self, repetition: str) -> list[ir.Branch]:
         def rewriting(target: ir.Pattern, *before: ir.Pattern) -> ir.Pattern:
@@ -80,12 +77,7 @@ class SimpleLowering:
         for item in (*inner, *_walk(rule.source)):
             if isinstance(item, Edge):
                 raise self._syntax.error("~ can stand only at the outer end of an environment", item.node)
-        sides = (
-            rule.source,
-            rule.result,
-            *(side for environment in rule.environments for side in environment),
-        )
-        matchers = [item for side in sides for item in _walk(side) if isinstance(item, Matcher)]
+        matchers = [item for side in rule.sides for item in _walk(side) if isinstance(item, Matcher)]
         for matcher in matchers:
             if bool(matcher.key.label) != bool(matchers[0].key.label):
                 raise self._syntax.error("label all the matchers of a rule, or none", matcher.node)
@@ -177,13 +169,11 @@ class SimpleLowering:
         names = tuple(map(str, references))
         steps: list[ir.Pattern] = [
             ir.Capture("segment", one),
-            ir.Let(str(key), ir.Function("agree", bind, ("segment", str(key), *names))),
+            let(str(key), "agree", bind, "segment", str(key), *names),
         ]
         if not self._sure.issuperset(references):
             self._may_fault = True
-            steps.append(
-                ir.Let(_FAULT, ir.Function("unbound", lambda was, *keys: was or None in keys, (_FAULT, *names)))
-            )
+            steps.append(let(_FAULT, "unbound", lambda was, *keys: was or None in keys, _FAULT, *names))
         self._seen.setdefault(key, len(items))
         self._sure.add(key)
         return ir.sequence(*steps) if references or self._mentions[key] > 1 else one
@@ -236,8 +226,8 @@ def _reading(pattern: ir.Pattern) -> ir.Pattern:
     """The pattern, if it reads something. An optional round of a repeat must."""
     if not facts.may_be_empty(pattern):
         return pattern
-    no, yes = (ir.Let("read", ir.Function(str(value), lambda value=value: value)) for value in (False, True))
-    return ir.sequence(no, ir.Repeat(ir.sequence(pattern, yes), 0, 1), ir.Test(ir.Function("is", bool, ("read",))))
+    once = ir.Repeat(ir.sequence(pattern, assign("read", True)), 0, 1)
+    return ir.sequence(assign("read", False), once, building.test("is", bool, "read"))
 
 
 def _walk(items: Items) -> Iterator[Item]:

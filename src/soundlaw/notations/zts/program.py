@@ -10,6 +10,7 @@ from lark import Token, Tree
 from soundlaw import ir
 from soundlaw.errors import RuleError
 from soundlaw.ir import facts
+from soundlaw.notations.building import compute, scan
 from soundlaw.notations.zts.matchers import SEGMENT, SimpleLowering
 from soundlaw.notations.zts.phonemes import TAG, Phonemes, is_anonymous, is_segment
 from soundlaw.notations.zts.syntax import Simple, Syntax, text
@@ -95,8 +96,8 @@ def _rule(change: Change, syntax: Syntax, *, tagged: bool) -> ir.Rule:
     if change.parts_of_speech:
         word = ir.EMPTY if mirrored else ir.Repeat(SEGMENT)
         unless = ir.ahead(ir.sequence(word, ir.among(TAG + name for name in change.parts_of_speech)), negated=True)
-    scan = ir.Scan.ONCE if repetition == "once" else ir.Scan.FORWARD
-    return ir.Rule(tuple(branches), scan, final_gap=mirrored or not tagged, mirrored=mirrored, unless=unless)
+    kind = ir.Scan.ONCE if repetition == "once" else ir.Scan.FORWARD
+    return ir.Rule(tuple(branches), kind, final_gap=mirrored or not tagged, mirrored=mirrored, unless=unless)
 
 
 def _tagging(names: list[str]) -> ir.Rule:
@@ -112,11 +113,10 @@ def _tagging(names: list[str]) -> ir.Rule:
 
 def _splitting(phonemes: Phonemes) -> ir.Rule:
     digraphs = ir.Capture("letters", ir.one_of(tuple(name) for name in phonemes.declared if len(name) > 1))
-    joined = ir.Compute(ir.Function("join", lambda letters: ("".join(letters),), ("letters",)))
-    return ir.Rule((ir.Branch(ir.Rewrite(digraphs, (joined,))),))
+    return scan(ir.Rewrite(digraphs, compute("join", lambda letters: ("".join(letters),), "letters")))
 
 
 def _spelling(phonemes: Phonemes) -> ir.Rule:
     unwritten = ir.Where("anonymous or tag", lambda symbol: is_anonymous(symbol) or not is_segment(symbol))
-    spell = ir.Function("spell", lambda text: phonemes.spelling(text[0]) * is_segment(text[0]), ("segment",))
-    return ir.Rule((ir.Branch(ir.Rewrite(ir.Capture("segment", unwritten), (ir.Compute(spell),))),))
+    spell = compute("spell", lambda text: phonemes.spelling(text[0]) * is_segment(text[0]), "segment")
+    return scan(ir.Rewrite(ir.Capture("segment", unwritten), spell))

@@ -69,6 +69,10 @@ class Simple(NamedTuple):
     environments: tuple[tuple[Items, Items], ...]
     negated: bool
 
+    @property
+    def sides(self) -> tuple[Items, ...]:
+        return self.source, self.result, *(side for environment in self.environments for side in environment)
+
 
 def text(token: object) -> str:
     if not str(token).startswith('"'):
