@@ -6,8 +6,8 @@ from measure import FOLDER, best, seconds
 from workloads import distinct_words
 
 import soundlaw
-from soundlaw.reports.timing import time_engines
 from soundlaw.runtime.batch import interpret_each, joined
+from soundlaw.tasks.bench import time_engines
 
 WORDS, COMPARED = 300_000, 1_000
 _BLOCK = 30_000

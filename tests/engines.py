@@ -6,7 +6,7 @@ from collections import Counter
 import pynini
 
 import soundlaw
-from soundlaw.dice import basis
+from soundlaw.common.dice import basis
 from soundlaw.runtime import _kernel, loop
 from soundlaw.runtime.tables import FAIL_BYTE
 

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from soundlaw import cache
+from soundlaw.engines import cache
 
 RULES = "V = aeiou\n* t d V_V\n"
 

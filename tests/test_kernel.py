@@ -7,7 +7,7 @@ import pytest
 from conftest import ROOT
 
 import soundlaw
-from soundlaw.dice import basis
+from soundlaw.common.dice import basis
 from soundlaw.runtime import _kernel, loop, tables
 from soundlaw.runtime.tables import FAIL_BYTE
 

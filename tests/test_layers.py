@@ -10,15 +10,14 @@ from soundlaw.cli.options import NOTATIONS
 from soundlaw.notations import NAMES
 
 SOURCE = ROOT / "src" / "soundlaw"
-PACKAGES = ("ir", "interpreter", "runtime", "compiler", "notations", "lexicon", "reports", "cli")
+PACKAGES = ("ir", "interpreter", "runtime", "compiler", "notations", "lexicon", "cli")
 MAY_IMPORT = {
     "ir": set(),
     "interpreter": {"ir"},
     "runtime": set(),
-    "compiler": {"ir", "interpreter", "runtime", "pynini", "lark"},
+    "compiler": {"ir", "interpreter", "runtime", "notations", "pynini", "lark"},
     "notations": {"ir", "interpreter", "lark"},
-    "lexicon": {"runtime"},
-    "reports": {"ir", "interpreter", "runtime", "compiler", "lexicon"},
+    "lexicon": {"runtime", "cli"},
 }
 
 

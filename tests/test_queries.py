@@ -11,8 +11,8 @@ import soundlaw
 from soundlaw.cascade import Cascade
 from soundlaw.compiler.inventory import Inventory
 from soundlaw.compiler.queries.equivalence import prove
-from soundlaw.outcomes import likeliest, probability
-from soundlaw.reports.comparison import Pair
+from soundlaw.engines.outcomes import likeliest, probability
+from soundlaw.tasks.diff import Pair
 
 SHORT_WORDS = ["".join(letters) for length in range(6) for letters in product(LETTERS, repeat=length)]
 fewer = settings(max_examples=settings().max_examples // 3)

@@ -7,14 +7,14 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from soundlaw import ir, limits, notations
+from soundlaw.common.encoding import tidy
 from soundlaw.errors import SoundlawError
 from soundlaw.interpreter import Interpreter
 from soundlaw.ir import facts
 from soundlaw.ir.chain import chained
 from soundlaw.ir.program import changes
-from soundlaw.lexicon.encoding import tidy
 from soundlaw.machine import Machine
-from soundlaw.source import Request
+from soundlaw.notations.source import Request
 
 if TYPE_CHECKING:
     from soundlaw.compiler.build import Progress

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from soundlaw.dice import Dice
+from soundlaw.common.dice import Dice
 from soundlaw.errors import SoundlawError
 from soundlaw.runtime import artifact
 from soundlaw.runtime.artifact import Compiled, InterpretedRule
@@ -54,7 +54,7 @@ class Machine:
 
     def outcomes(self, word: str) -> dict[str, float]:
         """Every result with its probability, likeliest first."""
-        from soundlaw.outcomes import likeliest
+        from soundlaw.engines.outcomes import likeliest
 
         return likeliest(self, word, None)
 
@@ -71,7 +71,7 @@ class Machine:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """As one transducer if the name ends in .fst; as its stages if in .far; else, as one if it fits."""
-        from soundlaw.files import replacing
+        from soundlaw.common.files import replacing
 
         ending, whole = os.path.splitext(path)[1].lower(), None
         if ending != ".far" and (reason := self._compose()) is None:

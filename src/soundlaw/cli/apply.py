@@ -8,11 +8,11 @@ from typing import Any, BinaryIO
 
 import click
 
-from soundlaw.cli.columns import Plan
 from soundlaw.cli.options import Reading, protect, reads, seed_option, states_option
-from soundlaw.cli.running import Run
-from soundlaw.engine import ENGINES
+from soundlaw.engines.auto import ENGINES
 from soundlaw.lexicon.output import ALIGNED, FORMATS, Style
+from soundlaw.tasks.apply import Run
+from soundlaw.tasks.columns import Plan
 
 
 @click.command("apply", short_help="Put words through rules or a compiled machine.")
@@ -91,7 +91,7 @@ def _opened(output: str | None) -> Iterator[BinaryIO]:
     if output is None:
         yield sys.stdout.buffer
         return
-    from soundlaw.files import replacing
+    from soundlaw.common.files import replacing
 
     with replacing(output) as file:
         yield file

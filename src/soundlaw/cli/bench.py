@@ -5,8 +5,8 @@ import click
 from soundlaw.cli.options import Reading, reads, seed_option
 from soundlaw.cli.terminal import counted, print_table
 from soundlaw.errors import SoundlawError
-from soundlaw.reports.timing import time_engines
 from soundlaw.runtime.native import NATIVE
+from soundlaw.tasks.bench import time_engines
 
 
 @click.command("bench", short_help="Time the interpreter, bare pynini and the kernel.")

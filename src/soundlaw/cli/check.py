@@ -10,7 +10,7 @@ from soundlaw.cli.options import Reading, reads
 from soundlaw.cli.terminal import counted, note
 from soundlaw.errors import RuleError
 from soundlaw.lexicon.output import printable
-from soundlaw.reports import lint
+from soundlaw.tasks import check as lint
 
 
 @click.command("check", short_help="Find errors, dead rules and endless loops.")

@@ -10,7 +10,7 @@ from soundlaw.cli.options import NOTATIONS, Reading, reads, states_option
 from soundlaw.cli.terminal import counted, print_table
 
 if TYPE_CHECKING:
-    from soundlaw.reports.comparison import Difference
+    from soundlaw.tasks.diff import Difference
 
 SAME, DIFFERENT, UNPROVED = 0, 1, 3
 
@@ -52,7 +52,7 @@ def command(
                 1  they differ
                 3  no difference was found, but there is no proof
     """
-    from soundlaw.reports.comparison import Pair, stock
+    from soundlaw.tasks.diff import Pair, stock
 
     cascades = reading.cascade(old), reading._replace(notation=new_notation or reading.notation).cascade(new)
     words = reading.words(lexicon, cascades[0]) if lexicon else []

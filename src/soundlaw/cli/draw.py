@@ -7,8 +7,8 @@ import subprocess
 import click
 
 from soundlaw.cli.options import Reading, lexicon_option, protect, reads
+from soundlaw.common.files import replacing
 from soundlaw.errors import SoundlawError
-from soundlaw.files import replacing
 from soundlaw.ir.program import Landmark, changes
 
 _PICTURES = ("svg", "png", "pdf")

@@ -93,7 +93,7 @@ class Reading(NamedTuple):
     def read(self, path: str, dialect: str | None, span: Sequence[int] | None = None) -> Cascade:
         """From a rule file, or from the source that a machine embeds."""
         from soundlaw.cascade import lowered, replay
-        from soundlaw.source import Request
+        from soundlaw.notations.source import Request
 
         if machine := self.machine_at(path):
             return (
@@ -130,8 +130,8 @@ class Reading(NamedTuple):
         return self.spelt(words, cascade, path) if cascade else words
 
     def spelt(self, words: Iterable[str], cascade: Cascade, path: str) -> list[str]:
-        from soundlaw.cli.respelling import Speller
         from soundlaw.ir.facts import named_letters
+        from soundlaw.lexicon.respelling import Speller
 
         return Speller(named_letters(cascade._program), cascade._record, self.normalize).words(list(words), path)
 

@@ -10,11 +10,11 @@ import click
 from soundlaw import ir
 from soundlaw.cli.options import Reading, lexicon_option, reads, states_option
 from soundlaw.cli.terminal import note, print_table
+from soundlaw.engines.outcomes import probability
 from soundlaw.errors import SoundlawError
 from soundlaw.ir.facts import own_letters
 from soundlaw.lexicon.tables import open_table
 from soundlaw.machine import Machine
-from soundlaw.outcomes import probability
 from soundlaw.runtime.artifact import is_artifact
 
 

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 import click
 
 from soundlaw.cli.options import Reading, protect, reads, seed_option
+from soundlaw.cli.page import page
 from soundlaw.cli.terminal import print_table
+from soundlaw.common.files import replacing
 from soundlaw.errors import SoundlawError
-from soundlaw.files import replacing
 from soundlaw.lexicon.pairs import read_pairs
-from soundlaw.reports.page import page
-from soundlaw.reports.score import Score
+from soundlaw.tasks.score import Score
 
 _EXAMPLES = 4
 

@@ -11,8 +11,8 @@ from soundlaw.cli.terminal import note
 from soundlaw.errors import SoundlawError
 from soundlaw.interpreter.derivation import Derivation, derive, why
 from soundlaw.ir.program import changes
+from soundlaw.lexicon.alignment import aligned
 from soundlaw.lexicon.output import cells_wide, printable
-from soundlaw.reports.alignment import aligned
 
 
 @click.command("trace", short_help="Show each rule that changes a word.")

@@ -15,11 +15,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pynini
 
+from soundlaw.common.dice import thresholds
 from soundlaw.compiler.arrays import Arcs, Array, distinct
 from soundlaw.compiler.budget import TablesTooBig
 from soundlaw.compiler.forward import Face
 from soundlaw.compiler.realtime import Tokens, real_time
-from soundlaw.dice import thresholds
 from soundlaw.runtime import tables
 from soundlaw.runtime.labels import END
 

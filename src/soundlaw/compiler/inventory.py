@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from string import ascii_lowercase
 
 from soundlaw import ir
+from soundlaw.common.phrases import WHITE_SPACE
 from soundlaw.ir import facts
-from soundlaw.phrases import WHITE_SPACE
 from soundlaw.runtime.labels import OTHER, is_plain_letter
 
 _WITNESSES = 1_000  # words taken as they come; later ones, only if they show something new

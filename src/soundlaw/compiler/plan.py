@@ -13,7 +13,8 @@ from itertools import count
 
 import pynini
 
-from soundlaw import ir, phrases
+from soundlaw import ir
+from soundlaw.common import phrases
 from soundlaw.compiler import fst
 from soundlaw.compiler.budget import CannotCompile, TablesTooBig
 from soundlaw.compiler.forward import Emitted, Face

@@ -6,8 +6,9 @@ import enum
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from soundlaw import ir, phrases
-from soundlaw.dice import Dice
+from soundlaw import ir
+from soundlaw.common import phrases
+from soundlaw.common.dice import Dice
 from soundlaw.errors import WordError
 from soundlaw.interpreter.scanner import Scanner
 from soundlaw.interpreter.steps import Interpreter, naming, start

@@ -9,7 +9,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from soundlaw import ir, limits
-from soundlaw.dice import Dice
+from soundlaw.common.dice import Dice
 from soundlaw.errors import WordError
 from soundlaw.interpreter.matcher import Edits, Matcher, Members
 from soundlaw.interpreter.shortcuts import first_symbols, needed_symbols

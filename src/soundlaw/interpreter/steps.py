@@ -8,8 +8,9 @@ from contextlib import contextmanager
 from functools import reduce
 from typing import TypeVar
 
-from soundlaw import ir, limits, phrases
-from soundlaw.dice import Dice, basis, key
+from soundlaw import ir, limits
+from soundlaw.common import phrases
+from soundlaw.common.dice import Dice, basis, key
 from soundlaw.errors import WordError
 from soundlaw.interpreter.scanner import Distribution, Scanner
 from soundlaw.ir.program import Turn

@@ -9,6 +9,7 @@
 Nodes are immutable, compare by identity, and may be shared.
 """
 
+from soundlaw.common.phrases import Spaces
 from soundlaw.ir.outputs import Compute, Copy, Draw, Function, Literal, Output, Piece, Symbol, Text, Value
 from soundlaw.ir.patterns import (
     ANY,
@@ -55,7 +56,6 @@ from soundlaw.ir.program import (
     Scan,
     Step,
 )
-from soundlaw.phrases import Spaces
 
 __all__ = [
     "ANY", "EMPTY", "END", "NEVER", "START", "Among", "Assertion", "Branch", "Capture", "Change", "Choice",

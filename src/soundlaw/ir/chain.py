@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import pairwise
 
+from soundlaw.common.phrases import Spaces
 from soundlaw.ir.outputs import Compute, Function
 from soundlaw.ir.patterns import Capture, Rewrite, Where
 from soundlaw.ir.program import Branch, Change, Origin, Program, Rule, Step
-from soundlaw.phrases import Spaces
 
 _LONG = Capture("symbol", Where("not a letter", lambda symbol: len(symbol) > 1))
 _LETTERS = Rewrite(_LONG, (Compute(Function("letters", lambda text: text[0], ("symbol",))),))

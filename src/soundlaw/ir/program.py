@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from soundlaw.common.phrases import Spaces
 from soundlaw.errors import RuleError
 from soundlaw.ir.patterns import Pattern
-from soundlaw.phrases import Spaces
 
 
 class Resume(enum.Enum):

@@ -11,8 +11,8 @@ from io import BufferedIOBase
 from typing import NamedTuple, cast
 
 from soundlaw import limits
+from soundlaw.common.encoding import recognise, undecodable
 from soundlaw.errors import SoundlawError
-from soundlaw.lexicon.encoding import recognise, undecodable
 from soundlaw.runtime import native
 
 STDIN = "-"

@@ -14,7 +14,7 @@ from typing import Protocol, cast
 
 from soundlaw import ir
 from soundlaw.errors import RuleError, SoundlawError
-from soundlaw.source import Request
+from soundlaw.notations.source import Request
 
 NAMES = ("geoff", "scapp", "zts", "cscsca", "asca")
 

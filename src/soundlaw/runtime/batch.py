@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from soundlaw import phrases
+from soundlaw.common import phrases
 from soundlaw.errors import WordError
 from soundlaw.runtime.route import Route
 from soundlaw.runtime.tables import FAIL_BYTE

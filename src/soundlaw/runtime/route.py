@@ -5,7 +5,7 @@ from __future__ import annotations
 from array import array
 from collections.abc import Callable, Sequence
 
-from soundlaw.dice import Dice, basis, key
+from soundlaw.common.dice import Dice, basis, key
 from soundlaw.errors import WordError
 from soundlaw.runtime import tables
 from soundlaw.runtime.artifact import Compiled, InterpretedRule

@@ -15,7 +15,7 @@ from soundlaw import limits
 from soundlaw.compiler import fst
 from soundlaw.compiler.budget import TooBig
 from soundlaw.errors import SoundlawError
-from soundlaw.parsing import grammar, unexpected
+from soundlaw.notations.parsing import grammar, unexpected
 
 _STATES = 100_000
 _COUNTS = {"?": "{0,1}", "*": "{0,}", "+": "{1,}"}

@@ -26,7 +26,7 @@ from dataclasses import replace
 
 from soundlaw import ir
 from soundlaw.notations.resemblance import share
-from soundlaw.source import Request
+from soundlaw.notations.source import Request
 
 EXTENSIONS = (".rsca", ".asca", ".json")
 

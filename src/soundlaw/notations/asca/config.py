@@ -15,8 +15,8 @@ from soundlaw import ir, limits
 from soundlaw.errors import RuleError, SoundlawError
 from soundlaw.notations.asca.aliases import Aliases, read_aliases
 from soundlaw.notations.asca.files import Group, groups, program
-from soundlaw.parsing import children, grammar, suggestion, unexpected
-from soundlaw.source import Request, Source
+from soundlaw.notations.parsing import children, grammar, suggestion, unexpected
+from soundlaw.notations.source import Request, Source
 
 
 @dataclass

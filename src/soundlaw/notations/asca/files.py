@@ -12,8 +12,8 @@ from soundlaw.notations.asca import ipa, reading, spelling
 from soundlaw.notations.asca.aliases import Aliases, parse_aliases, read_aliases
 from soundlaw.notations.asca.rules import lower_line
 from soundlaw.notations.asca.syntax import Line, Segment, matrices, walk
-from soundlaw.parsing import Faults
-from soundlaw.source import Request, Source
+from soundlaw.notations.parsing import Faults
+from soundlaw.notations.source import Request, Source
 
 # What a machine provides for when it is compiled with no lexicon, beside the file's own segments and tones.
 DEFAULT_INVENTORY = "p b t d k ɡ g ʔ m n ŋ f v s z ʃ x h l r j w i u e o a ɛ ɔ ə"

@@ -10,6 +10,7 @@ from __future__ import annotations
 from functools import cache
 
 from soundlaw import ir
+from soundlaw.common.phrases import WHITE_SPACE
 from soundlaw.errors import WordError
 from soundlaw.ir.outputs import evaluate
 from soundlaw.notations.asca import ipa, repairs, symbols, writing
@@ -28,7 +29,6 @@ from soundlaw.notations.asca.symbols import (
 )
 from soundlaw.notations.asca.syntax import Segment, is_sign
 from soundlaw.notations.building import all_of, assign, compute, failure, insert, let, scan, text
-from soundlaw.phrases import WHITE_SPACE
 
 _LENGTH, _DIACRITIC, _ADDED = "<long>", "<diacritic>", "<alias>"
 _BREAK = symbols.header(Prosody())

@@ -13,8 +13,8 @@ from soundlaw.errors import RuleError, WordError
 from soundlaw.notations.asca import ipa
 from soundlaw.notations.asca.features import Bundle
 from soundlaw.notations.asca.matrices import GROUPS, LENGTH, NAMES, SEGMENTAL, Alpha, Matrix
-from soundlaw.parsing import children, grammar, suggestion, unexpected
-from soundlaw.source import Source
+from soundlaw.notations.parsing import children, grammar, suggestion, unexpected
+from soundlaw.notations.source import Source
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from lark import Token, UnexpectedInput
 
 from soundlaw import ir, limits
+from soundlaw.common.phrases import WHITE_SPACE
 from soundlaw.errors import RuleError
 from soundlaw.notations.cscsca.shifts import lower_rule
 from soundlaw.notations.cscsca.syntax import BOUNDARY, RuleSyntax
-from soundlaw.parsing import (
+from soundlaw.notations.parsing import (
     TOO_DEEP,
     Faults,
     grammar,
@@ -20,8 +21,7 @@ from soundlaw.parsing import (
     suggestion,
     unexpected,
 )
-from soundlaw.phrases import WHITE_SPACE
-from soundlaw.source import Request
+from soundlaw.notations.source import Request
 
 _STATEMENT = re.compile(r"(##|PRINT|DEFINE_LAZY|DEFINE|GET_AS_CODE|GET|)(.*)")
 _SHAPE = "a rule is `input >> output / before _ after`; a backslash makes a sign a phone"

@@ -12,7 +12,7 @@ from lark import Token, Tree
 
 from soundlaw import limits
 from soundlaw.errors import RuleError
-from soundlaw.parsing import children
+from soundlaw.notations.parsing import children
 
 BOUNDARY = " "  # as a phone
 

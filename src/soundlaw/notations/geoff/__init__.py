@@ -13,7 +13,7 @@ import re
 
 from soundlaw import ir
 from soundlaw.notations.resemblance import share
-from soundlaw.source import Request
+from soundlaw.notations.source import Request
 
 EXTENSIONS = (".sca", ".sc")
 

@@ -9,7 +9,7 @@ from lark import Token, Tree
 
 from soundlaw import limits
 from soundlaw.notations.geoff.place import Field, unescaped
-from soundlaw.parsing import suggestion
+from soundlaw.notations.parsing import suggestion
 
 Meaning = TypeVar("Meaning")
 

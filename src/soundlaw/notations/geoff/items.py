@@ -10,7 +10,7 @@ from lark import Token, Tree
 from soundlaw import limits
 from soundlaw.notations.geoff.definitions import Definitions
 from soundlaw.notations.geoff.place import Field
-from soundlaw.parsing import children
+from soundlaw.notations.parsing import children
 
 
 @dataclass

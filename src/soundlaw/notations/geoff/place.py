@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from lark import Token, Tree, UnexpectedInput
 
 from soundlaw.errors import RuleError
-from soundlaw.parsing import grammar, unexpected
-from soundlaw.source import Source
+from soundlaw.notations.parsing import grammar, unexpected
+from soundlaw.notations.source import Source
 
 _CLOSERS = {"<": ">", "{": "}", "[": "]", "~": "~", "$": "$"}
 

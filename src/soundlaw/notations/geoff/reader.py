@@ -15,8 +15,8 @@ from soundlaw.notations.geoff.definitions import Definitions, Names
 from soundlaw.notations.geoff.groups import Dialect, Exemption, Group, WrittenRule
 from soundlaw.notations.geoff.place import Field
 from soundlaw.notations.geoff.rules import RuleLowering
-from soundlaw.parsing import Faults
-from soundlaw.source import Request, Source
+from soundlaw.notations.parsing import Faults
+from soundlaw.notations.source import Request, Source
 
 
 class Texts(NamedTuple):

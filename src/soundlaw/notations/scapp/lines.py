@@ -9,10 +9,10 @@ from lark import Token, Tree, UnexpectedInput
 
 from soundlaw import ir, limits
 from soundlaw.errors import RuleError
+from soundlaw.notations.parsing import TOO_DEEP, Faults, grammar, nests_too_deeply, parse_tokens, unexpected
 from soundlaw.notations.scapp.classes import Classes, Node
 from soundlaw.notations.scapp.rules import lower_rule
-from soundlaw.parsing import TOO_DEEP, Faults, grammar, nests_too_deeply, parse_tokens, unexpected
-from soundlaw.source import Request, Source
+from soundlaw.notations.source import Request, Source
 
 _SHAPES = {
     "rule": "a rule is `input / output / before _ after`, and there are no comments",

@@ -11,11 +11,11 @@ from soundlaw import ir
 from soundlaw.errors import RuleError
 from soundlaw.ir import facts
 from soundlaw.notations.building import compute, scan
+from soundlaw.notations.parsing import Faults, children, suggestion
+from soundlaw.notations.source import Source
 from soundlaw.notations.zts.matchers import SEGMENT, SimpleLowering
 from soundlaw.notations.zts.phonemes import TAG, Phonemes, is_anonymous, is_segment
 from soundlaw.notations.zts.syntax import Simple, Syntax, text
-from soundlaw.parsing import Faults, children, suggestion
-from soundlaw.source import Source
 
 _DIRECTIONS, _REPETITIONS = ("ltr", "rtl"), ("once", "loopnsi", "loopsi")
 _OTHER_TAG = TAG + "\0"

@@ -11,9 +11,9 @@ from lark import Token, Tree, UnexpectedInput
 
 from soundlaw import limits
 from soundlaw.errors import RuleError
+from soundlaw.notations.parsing import TOO_DEEP, children, finish, grammar, nests_too_deeply, suggestion, unexpected
+from soundlaw.notations.source import Source
 from soundlaw.notations.zts.phonemes import Feature, Phonemes
-from soundlaw.parsing import TOO_DEEP, children, finish, grammar, nests_too_deeply, suggestion, unexpected
-from soundlaw.source import Source
 
 Node: TypeAlias = Token | Tree[Any]
 

@@ -6,8 +6,8 @@ from html import escape
 from importlib.resources import files
 from string import Template
 
-from soundlaw.reports.alignment import aligned
-from soundlaw.reports.score import Score, Scored
+from soundlaw.lexicon.alignment import aligned
+from soundlaw.tasks.score import Score, Scored
 
 
 def page(title: str, scores: list[Score]) -> str:

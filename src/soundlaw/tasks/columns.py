@@ -7,7 +7,7 @@ from functools import cache, partial
 from typing import Any, NamedTuple
 
 from soundlaw.cli.options import Reading
-from soundlaw.engine import Engine
+from soundlaw.engines.auto import Engine
 from soundlaw.errors import SoundlawError
 from soundlaw.lexicon.text import STDIN
 
@@ -59,7 +59,7 @@ class Plan:
         read = partial(self._reading.read, self._path, dialect, span)
         if self._kind == "interpreter" or (self._machine and not span):
             return Engine(read, self._kind, self._machine)
-        from soundlaw.cache import Entry
+        from soundlaw.engines.cache import Entry
 
         entry = Entry(self._reading.requests(self._path, dialect, span), self._max_states)
         return Engine(read, self._kind, None if self._machine else entry.get(), entry, self._max_states)

@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from soundlaw.common.encoding import read_text
 from soundlaw.errors import RuleError, SoundlawError
 from soundlaw.ir import Origin
-from soundlaw.lexicon.encoding import read_text
 
 
 @dataclass(frozen=True)

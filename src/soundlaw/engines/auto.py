@@ -18,8 +18,8 @@ from soundlaw.machine import Machine
 from soundlaw.runtime.batch import Batch, Batches, Block, interpret_each, joined, parted
 
 if TYPE_CHECKING:
-    from soundlaw.cache import Entry
     from soundlaw.cascade import Cascade
+    from soundlaw.engines.cache import Entry
 
 ENGINES = ("auto", "fst", "interpreter")
 _TRIAL_WORDS = 40

@@ -6,7 +6,8 @@ from importlib.util import find_spec
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from soundlaw import limits, phrases
+from soundlaw import limits
+from soundlaw.common import phrases
 from soundlaw.errors import WordError
 from soundlaw.machine import Machine, report_fallback
 from soundlaw.runtime.labels import OTHER

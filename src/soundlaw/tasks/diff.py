@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 from soundlaw import ir
 from soundlaw.cascade import Cascade
+from soundlaw.common.phrases import WHITE_SPACE
 from soundlaw.compiler.inventory import Inventory
 from soundlaw.compiler.queries.equivalence import prove
 from soundlaw.errors import WordError
 from soundlaw.ir import facts
 from soundlaw.machine import Machine
-from soundlaw.phrases import WHITE_SPACE
 from soundlaw.runtime.batch import Batch, Batches
 from soundlaw.runtime.labels import is_plain_letter
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 from soundlaw import ir
 from soundlaw.cascade import Cascade
 from soundlaw.interpreter.derivation import Derivation, derive
+from soundlaw.lexicon.alignment import Stretch, aligned, distance
 from soundlaw.lexicon.pairs import Attested
-from soundlaw.reports.alignment import Stretch, aligned, distance
-from soundlaw.reports.lint import written_rules
+from soundlaw.tasks.check import written_rules
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from soundlaw import ir, limits
 from soundlaw.cascade import Cascade
-from soundlaw.dice import Dice
+from soundlaw.common.dice import Dice
 from soundlaw.errors import WordError
 from soundlaw.interpreter import Interpreter
 from soundlaw.interpreter.derivation import derive
@@ -53,11 +53,11 @@ def written_rules(cascade: Cascade) -> list[ir.Origin]:
 
 def from_transducers(cascade: Cascade, lexicon: list[str]) -> Iterator[Finding]:
     """Dead rules, rules that can loop, and rules that no transducer holds."""
+    from soundlaw.common.phrases import WHITE_SPACE
     from soundlaw.compiler.inventory import Inventory
     from soundlaw.compiler.queries.ranges import reach
-    from soundlaw.phrases import WHITE_SPACE
-    from soundlaw.reports.comparison import stock
     from soundlaw.runtime.labels import is_plain_letter
+    from soundlaw.tasks.diff import stock
 
     program, words = cascade._program, [*stock([cascade._program]), *lexicon[:5_000]]
     letters = frozenset(filter(is_plain_letter, "".join([*words, " "])))

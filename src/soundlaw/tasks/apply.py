@@ -9,18 +9,18 @@ from functools import cache
 from itertools import islice
 from typing import BinaryIO, TypeVar
 
-from soundlaw.cli.columns import Source, described
 from soundlaw.cli.options import Reading
-from soundlaw.cli.respelling import Speller
 from soundlaw.cli.terminal import counted, note
-from soundlaw.engine import Engine
+from soundlaw.engines.auto import Engine
 from soundlaw.errors import SoundlawError, WordError
 from soundlaw.lexicon.output import Cell, Record, Style, Writer
+from soundlaw.lexicon.respelling import Speller
 from soundlaw.lexicon.tables import BLANKS, Row, Table, listed, open_table
 from soundlaw.lexicon.text import STDIN, Lines, shown, word_blocks
 from soundlaw.machine import fallback_note
 from soundlaw.runtime.batch import Block
 from soundlaw.runtime.native import NATIVE
+from soundlaw.tasks.columns import Source, described
 
 Job = TypeVar("Job")
 Done = TypeVar("Done")
@@ -148,7 +148,7 @@ class Run:
     def _outcomes(
         self, name: str, rows: list[Row], words: list[str], engine: Engine, top: int | None
     ) -> Iterator[dict[str, float]]:
-        from soundlaw.outcomes import likeliest
+        from soundlaw.engines.outcomes import likeliest
 
         machine = engine.compiled(words)
         for row, word in zip(rows, words, strict=True):

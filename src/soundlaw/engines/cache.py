@@ -14,8 +14,8 @@ import time
 from contextlib import suppress
 from typing import Any
 
+from soundlaw.common.encoding import read_text
 from soundlaw.errors import SoundlawError
-from soundlaw.lexicon.encoding import read_text
 from soundlaw.machine import Machine, load
 from soundlaw.runtime.artifact import FORMAT
 from soundlaw.version import VERSION

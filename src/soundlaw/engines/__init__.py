@@ -1,0 +1,1 @@
+"""A cascade made ready to run."""
