@@ -101,8 +101,9 @@ class Reading(NamedTuple):
             )
         ask = _ask if sys.stdin is not None and sys.stdin.isatty() else None
         cascade = lowered(*(Request(**arguments, ask=ask) for arguments in self.requests(path, dialect, span)))
-        for warning in cascade._program.warnings:
-            _warn_once(f"{warning.path}:{warning.line}: warning: {warning.message}")
+        for remark in cascade._program.remarks:
+            if remark.severity.name == "SLIP":
+                _warn_once(f"{remark.origin.path}:{remark.origin.line}: warning: {remark.message}")
         if not cascade._program.steps and not (dialect or span or cascade._program.dialects[1:]):
             _warn_once(f"warning: {path} holds no rules")
         if dialect and not dialect.startswith(">") and dialect not in cascade._program.dialects:

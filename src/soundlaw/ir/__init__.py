@@ -51,16 +51,18 @@ from soundlaw.ir.program import (
     Lottery,
     Origin,
     Program,
+    Remark,
     Resume,
     Rule,
     Scan,
+    Severity,
     Step,
 )
 
 __all__ = [
     "ANY", "EMPTY", "END", "NEVER", "START", "Among", "Assertion", "Branch", "Capture", "Change", "Choice",
     "Commit", "Compute", "Copy", "Draw", "Feed", "Function", "Landmark", "Let", "Literal", "Look", "Lottery", "Mark",
-    "Origin", "Output", "Part", "Pattern", "Piece", "Program", "Repeat", "Resume", "Rewrite", "Role", "Rule",
-    "Same", "Scan", "Sequence", "Spaces", "Step", "Symbol", "Test", "Text", "Value", "Where", "ahead",
+    "Origin", "Output", "Part", "Pattern", "Piece", "Program", "Remark", "Repeat", "Resume", "Rewrite", "Role",
+    "Rule", "Same", "Scan", "Sequence", "Severity", "Spaces", "Step", "Symbol", "Test", "Text", "Value", "Where", "ahead",
     "among", "behind", "choice", "literal", "one_of", "optional", "sequence",
 ]  # fmt: skip

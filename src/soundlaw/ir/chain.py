@@ -33,6 +33,6 @@ def chained(programs: Sequence[Program]) -> Program:
         first.feeds,
         max((program.dialects for program in programs), key=len),
         tuple(assertion for program in programs for assertion in program.assertions),
-        tuple(warning for program in programs for warning in program.warnings),
+        tuple(remark for program in programs for remark in program.remarks),
         tuple(programs),
     )

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from soundlaw.common.phrases import Spaces
-from soundlaw.errors import RuleError
 from soundlaw.ir.patterns import Pattern
 
 
@@ -129,6 +128,22 @@ class Assertion:
     result: str
 
 
+class Severity(enum.Enum):
+    NOTE = enum.auto()  # worth knowing, and no fault of the file; `check` shows it
+    WARNING = enum.auto()  # likely a mistake; `check` shows it, and counts it
+    SLIP = enum.auto()  # almost surely a mistake; every command shows it
+
+
+@dataclass(frozen=True)
+class Remark:
+    """What a lowering has to say about a line that it accepts. `kind` is a name such as "undefined-class"."""
+
+    origin: Origin
+    severity: Severity
+    kind: str
+    message: str
+
+
 @dataclass(frozen=True)
 class Feed:
     """Words, in a file or listed outright, and the dialect to ask for in order to put them through."""
@@ -163,7 +178,7 @@ class Program:
     feeds: tuple[Feed, ...] = ()
     dialects: tuple[str, ...] = ()
     assertions: tuple[Assertion, ...] = ()
-    warnings: tuple[RuleError, ...] = ()
+    remarks: tuple[Remark, ...] = ()
     links: tuple[Program, ...] = ()
     symbol_name: Callable[[str], str] = str
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from lark import Token
 
 from soundlaw import ir, limits
-from soundlaw.errors import RuleError, SoundlawError
+from soundlaw.errors import SoundlawError
 from soundlaw.notations.geoff import directives
 from soundlaw.notations.geoff.definitions import Definitions, Names
 from soundlaw.notations.geoff.groups import Dialect, Exemption, Group, WrittenRule
@@ -43,7 +43,7 @@ class Reader:
         self._named = Names[Texts]("rule")
         self._latest: tuple[Texts, WrittenRule] | None = None
         self._assertions: list[tuple[ir.Origin, WrittenRule, dict[str, Field]]] = []
-        self._warnings: list[RuleError] = []
+        self._remarks: list[ir.Remark] = []
 
     def program(self) -> ir.Program:
         if self._request.exceptions:
@@ -65,7 +65,7 @@ class Reader:
             spaces=ir.Spaces.SQUEEZED,
             dialects=tuple(self._dialects),
             assertions=assertions,
-            warnings=tuple(self._warnings),
+            remarks=tuple(self._remarks),
         )
 
     def _read(self, source: Source) -> None:
@@ -182,7 +182,8 @@ class Reader:
         )
         for part in (after, parts[1]):
             if re.search(r"(?<!\\)%(?![123])", part.text) and (part is after or part.text != "%"):
-                self._warnings.append(part.error("a bare % here is the text of PRE; write %2 for BEFORE's"))
+                message = "a bare % here is the text of PRE; write %2 for BEFORE's"
+                self._remarks.append(ir.Remark(part.source.origin(part.line), ir.Severity.SLIP, "bare-copy", message))
         origin = line.source.origin(line.line, self._title, line.text)
         written = WrittenRule(origin, dialects, rule, percentage, name.text if name else None)
         self._latest = Texts(before.text, after.text, environment.text), written
