@@ -72,7 +72,7 @@ def test_the_cache_follows_includes_options_and_letters(write, run):
 def test_a_cached_machine_spares_the_parser_and_a_damaged_one_is_replaced(run, monkeypatch):
     run("apply r.sca --engine fst -w ata")
     with monkeypatch.context() as patch:
-        patch.setattr("soundlaw.notations.lower", None)
+        patch.setattr("soundlaw.notations.detection._lower_as", None)
         assert run("apply r.sca -w tata").stdout == "tada\n"
     os.truncate(os.path.join(cache.folder(), *entries()), 100)
     assert run("apply r.sca --engine fst -w ata").stdout == "ada\n"

@@ -6,7 +6,6 @@ import re
 import pytest
 from conftest import ROOT
 
-from soundlaw.cli.options import NOTATIONS
 from soundlaw.notations import NAMES
 
 SOURCE = ROOT / "src" / "soundlaw"
@@ -40,7 +39,3 @@ def test_no_engine_names_a_notation(package):
     for path in (SOURCE / package).rglob("*.[pc]*"):
         if path.suffix in (".py", ".c"):
             assert not re.search(rf"(?i)\b({'|'.join(NAMES)})\b", path.read_text(encoding="utf-8")), path
-
-
-def test_the_command_line_offers_every_notation():
-    assert NOTATIONS == NAMES

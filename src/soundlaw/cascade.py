@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from soundlaw import ir, limits, notations
+from soundlaw import ir, limits
 from soundlaw.common.encoding import tidy
 from soundlaw.errors import SoundlawError
 from soundlaw.interpreter import Interpreter
@@ -14,6 +14,7 @@ from soundlaw.ir import facts
 from soundlaw.ir.chain import chained
 from soundlaw.ir.program import changes
 from soundlaw.machine import Machine
+from soundlaw.notations.detection import lower
 from soundlaw.notations.source import Request
 
 if TYPE_CHECKING:
@@ -77,7 +78,7 @@ class Cascade:
 
 def lowered(*requests: Request) -> Cascade:
     """The files as one cascade, in order."""
-    programs = [notations.lower(request) for request in requests]
+    programs = [lower(request) for request in requests]
     return Cascade(chained(programs), [request.record() for request in requests])
 
 

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from soundlaw.cli.options import NOTATIONS, Reading, reads, states_option
+from soundlaw.cli.options import Reading, reads, states_option
 from soundlaw.cli.terminal import counted, print_table
+from soundlaw.notations import NAMES
 
 if TYPE_CHECKING:
     from soundlaw.tasks.diff import Difference
@@ -19,7 +20,7 @@ SAME, DIFFERENT, UNPROVED = 0, 1, 3
 @click.argument("old")
 @click.argument("new")
 @reads()
-@click.option("--new-notation", type=click.Choice(NOTATIONS), help="NEW's notation, if --notation is only OLD's.")
+@click.option("--new-notation", type=click.Choice(NAMES), help="NEW's notation, if --notation is only OLD's.")
 @click.option(
     "--lexicon",
     metavar="WORDS",

@@ -14,6 +14,7 @@ from soundlaw import limits
 from soundlaw.cli.terminal import note
 from soundlaw.errors import SoundlawError
 from soundlaw.machine import Machine, load
+from soundlaw.notations import NAMES
 from soundlaw.runtime.artifact import is_artifact
 
 if TYPE_CHECKING:
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     from soundlaw.lexicon.tables import Layout
 
 Command = Callable[..., None]
-NOTATIONS = ("geoff", "scapp", "zts", "cscsca", "asca")
 
 seed_option = click.option("--seed", type=int, default=0, show_default=True, help="Decides the draws of chance rules.")
 lexicon_option = click.option("--lexicon", metavar="WORDS", help="Words that fix the input inventory.")
@@ -148,7 +148,7 @@ def _warn_once(message: str) -> None:
 
 
 _RULE_OPTIONS = (
-    click.option("--notation", type=click.Choice(NOTATIONS), help="The rule file's notation.  [default: detected]"),
+    click.option("--notation", type=click.Choice(NAMES), help="The rule file's notation.  [default: detected]"),
     click.option("-d", "--dialect", multiple=True, help="A dialect, or a tag of an ASCA config."),
     click.option("-D", "--define", multiple=True, metavar="NAME[=VALUE]", help="A value that the rules ask for."),
     click.option("--classes", metavar="FILE", help="SCA++ class definitions."),

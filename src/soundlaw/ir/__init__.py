@@ -63,6 +63,6 @@ __all__ = [
     "ANY", "EMPTY", "END", "NEVER", "START", "Among", "Assertion", "Branch", "Capture", "Change", "Choice",
     "Commit", "Compute", "Copy", "Draw", "Feed", "Function", "Landmark", "Let", "Literal", "Look", "Lottery", "Mark",
     "Origin", "Output", "Part", "Pattern", "Piece", "Program", "Remark", "Repeat", "Resume", "Rewrite", "Role",
-    "Rule", "Same", "Scan", "Sequence", "Severity", "Spaces", "Step", "Symbol", "Test", "Text", "Value", "Where", "ahead",
-    "among", "behind", "choice", "literal", "one_of", "optional", "sequence",
+    "Rule", "Same", "Scan", "Sequence", "Severity", "Spaces", "Step", "Symbol", "Test", "Text", "Value", "Where",
+    "ahead", "among", "behind", "choice", "literal", "one_of", "optional", "sequence",
 ]  # fmt: skip
