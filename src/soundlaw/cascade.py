@@ -12,7 +12,7 @@ from soundlaw.errors import SoundlawError
 from soundlaw.interpreter import Interpreter
 from soundlaw.ir import facts
 from soundlaw.ir.chain import chained
-from soundlaw.ir.program import changes
+from soundlaw.ir.program import changes, walk_rules
 from soundlaw.machine import Machine
 from soundlaw.notations.detection import lower
 from soundlaw.notations.source import Request
@@ -42,7 +42,7 @@ class Cascade:
     @property
     def _size(self) -> int:
         """In nodes of the IR."""
-        rules = {rule for change in changes(self._program.steps) for rule in change.rules}
+        rules = {rule for change in changes(self._program.steps) for rule in walk_rules(change.rules)}
         return sum(1 for rule in rules for _ in facts.nodes(rule))
 
     def interpret(self, word: str, seed: int = 0) -> str:

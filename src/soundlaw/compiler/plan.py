@@ -116,7 +116,9 @@ class Plan:
         transducer = fst.from_sketch(sketch, self.labels, self.faces, mirrored=mirrored)
         return Stage(fst.minimised(transducer, self._max_states), self._index, self._index)
 
-    def _rule(self, rule: ir.Rule, origin: ir.Origin) -> Stage:
+    def _rule(self, rule: ir.Pass, origin: ir.Origin) -> Stage:
+        if isinstance(rule, ir.Loop):
+            raise CannotCompile("repeats until nothing changes")
         if (known := self._known.get(key := (rule, self._alphabet))) is None:
             drawn = sketch(rule, self._alphabet, self._max_states)
             self.capped += [origin] * drawn.is_capped

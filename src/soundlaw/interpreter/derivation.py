@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import enum
 from dataclasses import dataclass, field
+from functools import cache, partial
 from typing import NamedTuple
 
 from soundlaw import ir
@@ -11,7 +12,7 @@ from soundlaw.common import phrases
 from soundlaw.common.dice import Dice
 from soundlaw.errors import WordError
 from soundlaw.interpreter.scanner import Scanner
-from soundlaw.interpreter.steps import Interpreter, naming, start
+from soundlaw.interpreter.steps import Interpreter, naming, run_passes, start
 
 
 class TraceStep(NamedTuple):
@@ -114,10 +115,10 @@ def why(event: Event) -> Verdict:
         return Verdict.APPLIED
     for verdict, lifted in ((Verdict.EXCEPTION, {ir.Role.EXCEPTION}), (Verdict.CONTEXT, set(ir.Role))):
         for word in event.before.words:
-            result = word
             try:
-                for rule in event.step.rules:
-                    result = Scanner(rule, frozenset(lifted)).run(result, Dice(0))
+                result = run_passes(
+                    event.step.rules, cache(partial(Scanner, ignoring=frozenset(lifted))), word, Dice(0)
+                )
             except WordError:  # it matched, and then missed the context, or had nothing to stop it
                 return verdict
             if result != word:

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import reduce
+from functools import partial, reduce
 from typing import TypeVar
 
 from soundlaw import ir, limits
 from soundlaw.common import phrases
 from soundlaw.common.dice import Dice, basis, key
 from soundlaw.errors import WordError
-from soundlaw.interpreter.scanner import Distribution, Scanner
+from soundlaw.interpreter.scanner import ENDLESS, Distribution, Scanner
 from soundlaw.ir.program import Turn
 
 Watcher = Callable[[ir.Change | ir.Landmark, ir.Text], None]  # a step, and the word after it
@@ -23,6 +23,24 @@ class _Scanners(dict[ir.Rule, Scanner]):
     def __missing__(self, rule: ir.Rule) -> Scanner:
         scanner = self[rule] = Scanner(rule)
         return scanner
+
+
+def run_passes(passes: Iterable[ir.Pass], scanner: Callable[[ir.Rule], Scanner], word: ir.Text, dice: Dice) -> ir.Text:
+    for each in passes:
+        word = _settled(each, scanner, word, dice) if isinstance(each, ir.Loop) else scanner(each).run(word, dice)
+    return word
+
+
+def _settled(loop: ir.Loop, scanner: Callable[[ir.Rule], Scanner], word: ir.Text, dice: Dice) -> ir.Text:
+    seen = {word}
+    for _ in range(limits.rewrites(len(word))):
+        before, word = word, run_passes(loop.rules, scanner, word, dice)
+        if word == before:
+            return word
+        if word in seen:
+            break
+        seen.add(word)
+    raise WordError(ENDLESS)
 
 
 class Interpreter:
@@ -61,8 +79,7 @@ class Interpreter:
         for step in steps:
             if isinstance(step, ir.Change):
                 try:
-                    for rule in step.rules:
-                        word = self._scanners[rule].run(word, dice)
+                    word = run_passes(step.rules, self._scanners.__getitem__, word, dice)
                 except (WordError, RecursionError) as error:
                     raise _placed(error, step) from None
             elif isinstance(step, ir.Lottery):
@@ -80,13 +97,18 @@ class Interpreter:
         for step in steps:
             if isinstance(step, ir.Change):
                 try:
-                    for rule in step.rules:
-                        words = _mixture(words, self._scanners[rule].outcomes)
+                    for each in step.rules:
+                        words = _mixture(words, partial(self._outcomes, each))
                 except (WordError, RecursionError) as error:
                     raise _placed(error, step) from None
             elif isinstance(step, ir.Lottery):
                 words = self._spread_lottery(step, words)
         return words
+
+    def _outcomes(self, each: ir.Pass, word: ir.Text) -> Distribution:
+        if isinstance(each, ir.Loop):
+            return {_settled(each, self._scanners.__getitem__, word, Dice(0)): 1.0}
+        return self._scanners[each].outcomes(word)
 
     def _spread_lottery(self, lottery: ir.Lottery, words: Distribution) -> Distribution:
         done: Distribution = defaultdict(float)

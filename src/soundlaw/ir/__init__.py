@@ -48,8 +48,10 @@ from soundlaw.ir.program import (
     Change,
     Feed,
     Landmark,
+    Loop,
     Lottery,
     Origin,
+    Pass,
     Program,
     Remark,
     Resume,
@@ -60,9 +62,9 @@ from soundlaw.ir.program import (
 )
 
 __all__ = [
-    "ANY", "EMPTY", "END", "NEVER", "START", "Among", "Assertion", "Branch", "Capture", "Change", "Choice",
-    "Commit", "Compute", "Copy", "Draw", "Feed", "Function", "Landmark", "Let", "Literal", "Look", "Lottery", "Mark",
-    "Origin", "Output", "Part", "Pattern", "Piece", "Program", "Remark", "Repeat", "Resume", "Rewrite", "Role",
-    "Rule", "Same", "Scan", "Sequence", "Severity", "Spaces", "Step", "Symbol", "Test", "Text", "Value", "Where",
-    "ahead", "among", "behind", "choice", "literal", "one_of", "optional", "sequence",
+    "ANY", "EMPTY", "END", "NEVER", "START", "Among", "Assertion", "Branch", "Capture", "Change", "Choice", "Commit",
+    "Compute", "Copy", "Draw", "Feed", "Function", "Landmark", "Let", "Literal", "Look", "Loop", "Lottery", "Mark",
+    "Origin", "Output", "Part", "Pass", "Pattern", "Piece", "Program", "Remark", "Repeat", "Resume", "Rewrite",
+    "Role", "Rule", "Same", "Scan", "Sequence", "Severity", "Spaces", "Step", "Symbol", "Test", "Text", "Value",
+    "Where", "ahead", "among", "behind", "choice", "literal", "one_of", "optional", "sequence",
 ]  # fmt: skip

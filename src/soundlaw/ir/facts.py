@@ -24,7 +24,7 @@ from soundlaw.ir.patterns import (
     Test,
     Where,
 )
-from soundlaw.ir.program import Change, Lottery, Program, Rule, Step, changes, walk_steps
+from soundlaw.ir.program import Change, Lottery, Program, Rule, Step, changes, walk_rules, walk_steps
 
 Fact = TypeVar("Fact")
 
@@ -141,7 +141,7 @@ def draws(rule: Rule) -> bool:
 
 def has_chance(steps: Iterable[Step]) -> bool:
     return any(
-        isinstance(step, Lottery) or (isinstance(step, Change) and any(map(draws, step.rules)))
+        isinstance(step, Lottery) or (isinstance(step, Change) and any(map(draws, walk_rules(step.rules))))
         for step in walk_steps(steps)
     )
 
@@ -149,7 +149,7 @@ def has_chance(steps: Iterable[Step]) -> bool:
 def named_symbols(steps: Iterable[Step]) -> set[str]:
     """The symbols that the steps list outright, in sets and in literal outputs."""
     named: set[str] = set()
-    for rule in {rule for change in changes(steps) for rule in change.rules}:
+    for rule in {rule for change in changes(steps) for rule in walk_rules(change.rules)}:
         named.update(*(node.members for node in nodes(rule) if isinstance(node, Among)))
         named.update(*(piece.text for piece in written(rule) if isinstance(piece, Literal)))
     return named

@@ -117,7 +117,8 @@ class Look:
     The body's first match fixes the variables that it binds; a negated look binds nothing. One that is not
     negated may have `provided`, a pattern that reads nothing: it then takes the first match whose variables
     let that pattern match back here. A look sees the word as it stood when the attempt began. It holds no
-    Rewrite and no Mark, and a look behind holds no look ahead, none from the mark and none with a proviso.
+    Rewrite and no Mark, and a look behind holds no look from the mark and none with a proviso. A look ahead
+    inside a look behind can be interpreted, but not compiled.
     """
 
     body: Pattern

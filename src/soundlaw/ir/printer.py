@@ -82,14 +82,26 @@ def _rule_lines(rule: ir.Rule) -> Iterator[str]:
         yield f"  {show_pattern(branch.pattern)}{resume}{f'; skip {branch.skip}' if branch.skip else ''}"
 
 
+def _pass_lines(passes: Iterable[ir.Pass]) -> Iterator[str]:
+    for each in passes:
+        if isinstance(each, ir.Loop):
+            yield "until nothing changes:"
+            yield from (f"  {line}" for line in _pass_lines(each.rules))
+        else:
+            yield from _rule_lines(each)
+
+
 def _step_lines(steps: Iterable[ir.Step]) -> Iterator[str]:
     for step in steps:
         match step:
-            case ir.Landmark(origin):
+            case ir.Landmark(origin, is_stage=False):
+                yield f"name {origin.title!r}"
+            case ir.Landmark(origin, spelling=spelling):
                 yield f"landmark {origin.title!r}"
+                yield from (f"  {line}" for line in _step_lines(spelling or ()))
             case ir.Change(origin, rules):
                 yield f"line {origin.line}: {origin.text}"
-                yield from (f"  {line}" for rule in rules for line in _rule_lines(rule))
+                yield from (f"  {line}" for line in _pass_lines(rules))
             case ir.Lottery(_, members, chance, shuffled, most):
                 limit = f", at most {most}" if most else ""
                 yield f"lottery {100 * chance:g}%{', shuffled' * shuffled}{limit}:"

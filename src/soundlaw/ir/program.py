@@ -56,6 +56,20 @@ class Rule:
     unless: Pattern | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class Loop:
+    """Round after round of its passes, until a round leaves the word as it found it. They make no draws.
+
+    The word fails if it has not settled in `limits.rewrites(n)` rounds, where n is its length at the start. One
+    that comes back to an earlier form never will, so an engine may fail it there and then.
+    """
+
+    rules: tuple[Pass, ...]
+
+
+Pass: TypeAlias = Rule | Loop
+
+
 @dataclass(frozen=True)
 class Origin:
     """Where a step was written. `title` is the heading or group that it stands under."""
@@ -74,14 +88,26 @@ class Change:
     """One rule as its author sees it. It may take several passes, and marks may pass between them."""
 
     origin: Origin
-    rules: tuple[Rule, ...]
+    rules: tuple[Pass, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Landmark:
-    """A named point of the cascade, such as a heading. It changes nothing. Its name is `origin.title`."""
+    """A named point of the cascade, such as a heading. It changes nothing. Its name is `origin.title`.
+
+    is_stage   whether the form here is one of the word's stages. If not, this is only the name of the steps
+               up to the next landmark, by which a run can start or stop
+    reading    if given, a run that starts here reads its words by this, and not by the program's `reading`
+    spelling   if given, the form here is written by this, and not by the program's `spelling`: as a stage, and
+               as the result of a run that stops here. It works on a copy, so if it fails, only that form does
+
+    A deromanizer and a final romanizer are ordinary steps, which a run that starts later or stops sooner leaves out.
+    """
 
     origin: Origin
+    is_stage: bool = True
+    reading: tuple[Change, ...] | None = None
+    spelling: tuple[Change, ...] | None = None
 
 
 Turn: TypeAlias = tuple[tuple[int, ...], int]  # the members still to come, and how many of them may run
@@ -205,3 +231,12 @@ def walk_steps(steps: Iterable[Step], seen: set[Step] | None = None) -> Iterator
 
 def changes(steps: Iterable[Step]) -> list[Change]:
     return [step for step in walk_steps(steps) if isinstance(step, Change)]
+
+
+def walk_rules(passes: Iterable[Pass]) -> Iterator[Rule]:
+    """Each rule in order, those inside loops included."""
+    for each in passes:
+        if isinstance(each, Loop):
+            yield from walk_rules(each.rules)
+        else:
+            yield each

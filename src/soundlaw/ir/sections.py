@@ -8,17 +8,19 @@ from soundlaw.errors import SoundlawError
 from soundlaw.ir.program import Landmark, Program, walk_steps
 
 
-def _section(program: Program, index: int) -> range:
+def _section(program: Program, landmark: Landmark, index: int) -> range:
     """A landmark, and the steps that stand under its title."""
-    title = program.steps[index].origin.title
-    under = takewhile(lambda step: not isinstance(step, Landmark), program.steps[index + 1 :])
+    title = landmark.origin.title
+    under = list(takewhile(lambda step: not isinstance(step, Landmark), program.steps[index + 1 :]))
+    if not landmark.is_stage:
+        return range(index, index + 1 + len(under))
     titled = [at for at, step in enumerate(under, 1) if any(s.origin.title == title for s in walk_steps([step]))]
     return range(index, index + 1 + max(titled, default=0))
 
 
 def sections(program: Program) -> list[tuple[str, range]]:
     return [
-        (step.origin.title or f"line {step.origin.line}", _section(program, index))
+        (step.origin.title or f"line {step.origin.line}", _section(program, step, index))
         for index, step in enumerate(program.steps)
         if isinstance(step, Landmark)
     ]
