@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from lark import Tree
 
 from soundlaw.notations.asca.checks import check_output
-from soundlaw.notations.asca.syntax import Items, Line, Segment, is_just, is_segmental, is_sign
+from soundlaw.notations.asca.syntax import Items, Line, Segment, is_just, is_sign
 from soundlaw.notations.parsing import Faults, children, suggestion
 from soundlaw.notations.source import Source
 
@@ -25,6 +25,7 @@ _CODES = """
 _NAMED = {
     name: chr(int(code, 16)) for code, *names in map(str.split, re.split(r"[|\n]", _CODES.strip())) for name in names
 }
+_PLACE_GROUPS = "KQJ"
 _SHAPES = {"into": "an alias here is `text > segments`", "from": "an alias here is `segments > text`"}
 
 
@@ -97,7 +98,7 @@ def _text(tree: Tree[Any], line: Line) -> tuple[str, bool]:
 def _check(alias: Alias, line: Line, *, is_into: bool) -> None:
     if is_into and not alias.text:
         raise line.error("an alias into IPA needs some text to replace")
-    if not alias.adds and is_just(alias.items, "$", *["*"] * is_into):
+    if not alias.adds and (is_just(alias.items, "$") or (is_into and is_just(alias.items, "*"))):
         return
     for item in alias.items:
         if is_into and is_sign(item, "$") and not alias.adds:
@@ -106,7 +107,9 @@ def _check(alias: Alias, line: Line, *, is_into: bool) -> None:
             raise line.error("an alias can hold phones and matrices, with no alphas or references", item.at)
         if is_into and alias.adds and (not item.is_matrix or len(alias.items) > 1):
             raise line.error("+text changes a segment, so it takes one matrix", item.at)
-        if is_into and not alias.adds and item.is_matrix and is_segmental(item.matrix):
-            raise line.error("a matrix alone can set only stress and tone; write +text to change a segment", item.at)
+        if item.excluded:
+            raise line.error("an alias cannot be narrowed; list the exceptions as aliases before it", item.at)
+        if line.text[item.at] in _PLACE_GROUPS:
+            raise line.error(f"the group {line.text[item.at]} is for rules only; write its features here", item.at)
     if is_into:
         check_output(alias.items, line)

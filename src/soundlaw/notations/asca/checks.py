@@ -28,15 +28,14 @@ from soundlaw.notations.asca.syntax import (
 
 
 def check(rule: Rule, line: Line) -> None:
-    environments = (*rule.context, *rule.exception)
-    for row in (rule.source, rule.result, *environments):
+    for row in rule.rows:
         _check_nesting(row, line)
     if not is_just(rule.source, "*"):
         _only(rule.source, "an input", ("$", "##", "..", "(..)"), line)
     if not is_just(rule.result, "*", "&", "@"):
         _only(rule.result, "an output", ("$", "..", "(..)"), line)
         check_output(rule.result, line)
-    for row in environments:
+    for row in rule.environments:
         _check_environment(row, line)
     if is_just(rule.source, "*"):
         _check_insertion(rule, line)
@@ -78,6 +77,8 @@ def check_output(row: Items, line: Line) -> None:
             if item.negated:
                 raise line.error("an output cannot be negated", item.at)
             _check_settable(item.matrix, item.at, line)
+        if isinstance(item, Segment) and item.excluded:
+            raise line.error("an output cannot be narrowed; :- belongs in the input or an environment", item.at)
         if isinstance(item, Syllable):
             for inner in item.items:
                 if not isinstance(inner, Segment) or inner.is_matrix:

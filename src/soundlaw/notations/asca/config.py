@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
 from lark import Token, Tree, UnexpectedInput
@@ -14,13 +14,14 @@ from lark import Token, Tree, UnexpectedInput
 from soundlaw import ir, limits
 from soundlaw.errors import RuleError, SoundlawError
 from soundlaw.notations.asca.aliases import Aliases, read_aliases
-from soundlaw.notations.asca.files import Group, groups, program
+from soundlaw.notations.asca.files import Group, Handover, groups, program
 from soundlaw.notations.parsing import children, grammar, suggestion, unexpected
 from soundlaw.notations.source import Request, Source
 
 
 @dataclass
 class _Tag:
+    line: int
     inputs: list[Token]
     files: list[Tree[Any]] = field(default_factory=list)
 
@@ -48,7 +49,7 @@ class _Config:
                 inputs, token = children(entry)
                 if (name := token[:-1].strip()) in self._tags:
                     raise self._error(f"the tag {name} is already defined", token)
-                self._tags[name] = _Tag(children(inputs) if inputs else [])
+                self._tags[name] = _Tag(token.line, children(inputs) if inputs else [])
             elif not self._tags:
                 raise self._error("start with a tag, as in `old: rules.rsca;`", children(entry)[0])
             else:
@@ -68,10 +69,18 @@ class _Config:
                 raise self._source.error(f"there is no tag {name}; {advice}", 1)
         routes = [(path, None)] if ">" in dialect else list(islice(self._routes(path), limits.REPEAT_COUNT))
         path = max((route for route, _ in routes), key=len)
+        feeds = tuple(ir.Feed(">" + ">".join(route), self._word_file(words)) for route, words in routes if words)
         aliases = given or Aliases(self._aliases(path[0]).into, self._aliases(path[-1]).out)
-        selected = [group for name in path for entry in self._tags[name].files for group in self._selected(entry)]
-        feeds = tuple(ir.Feed(">" + ">".join(route), self._path(words, ".wsca")) for route, words in routes if words)
-        return replace(program(self._source, selected, aliases), dialects=tuple(self._tags), feeds=feeds)
+        parts: list[Group | Handover] = [*self._groups(path[0])]
+        for parent, child in pairwise(path):
+            between = Aliases(self._aliases(child).into, self._aliases(parent).out)
+            if between.into or between.out:
+                parts.append(Handover(self._source.origin(self._tags[child].line), between))
+            parts += self._groups(child)
+        return replace(program(self._source, parts, aliases), dialects=tuple(self._tags), feeds=feeds)
+
+    def _groups(self, name: str) -> list[Group]:
+        return [group for entry in self._tags[name].files for group in self._selected(entry)]
 
     def _routes(self, path: list[str]) -> Iterator[tuple[list[str], Token | None]]:
         """Each way into the first tag of the path, and the word file that it starts from, if any."""
@@ -88,6 +97,10 @@ class _Config:
 
     def _path(self, name: str, ending: str) -> str:
         return os.path.join(os.path.dirname(self._source.path), name if os.path.splitext(name)[1] else name + ending)
+
+    def _word_file(self, name: str) -> str:
+        as_given = self._path(name, "")
+        return as_given if os.path.isfile(as_given) else self._path(name, ".wsca")
 
     def _open(self, token: Token, ending: str) -> Source:
         try:

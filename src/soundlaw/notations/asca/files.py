@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from soundlaw import ir
 from soundlaw.notations.asca import ipa, reading, spelling
 from soundlaw.notations.asca.aliases import Aliases, parse_aliases, read_aliases
 from soundlaw.notations.asca.rules import lower_line
-from soundlaw.notations.asca.syntax import Line, Segment, matrices, walk
+from soundlaw.notations.asca.syntax import Line, Rule, Segment, Syllable, walk
 from soundlaw.notations.parsing import Faults
 from soundlaw.notations.source import Request, Source
 
@@ -27,6 +28,13 @@ class Group(NamedTuple):
     @property
     def title(self) -> str:
         return self.origin.title if self.origin else ""
+
+
+class Handover(NamedTuple):
+    """Between two tags of a config: the first writes the word through its aliases, and the second reads it."""
+
+    origin: ir.Origin
+    aliases: Aliases
 
 
 def read(request: Request) -> ir.Program:
@@ -56,21 +64,27 @@ def _is_rule(text: str) -> bool:
     return bool(text) and not re.match(r";;|#(?!#)", text)
 
 
-def program(source: Source, groups: list[Group], aliases: Aliases) -> ir.Program:
+def program(source: Source, parts: Sequence[Group | Handover], aliases: Aliases) -> ir.Program:
     faults, sample = Faults(), [*DEFAULT_INVENTORY.split(), _DEFAULT_SIGNS]
     steps: list[ir.Step] = []
-    for group in groups:
-        steps += [ir.Landmark(group.origin)] if group.origin else []
-        for line in group.lines:
+    for part in parts:
+        if isinstance(part, Handover):
+            passes = *spelling.passes(part.aliases.out), *reading.passes(part.aliases.into)
+            steps.append(ir.Change(part.origin, passes))
+            continue
+        if part.origin:
+            steps.append(ir.Landmark(part.origin))
+        for line in part.lines:
             with faults.gathering():
                 rules, mirrored = line.rules()
-                origin = line.source.origin(line.number, group.title, line.text)
+                origin = line.source.origin(line.number, part.title, line.text)
                 steps.append(ir.Change(origin, lower_line(rules, line, mirrored=mirrored)))
-                items = [item for rule in rules for row in (*rule[:2], *rule.context, *rule.exception) for item in row]
-                sample += [ipa.spelling(i.phone) for i in walk(items) if isinstance(i, Segment) and i.phone is not None]
-                sample += [f"{mark}a{matrix.tone}" for matrix in matrices(items) if matrix.tone for mark in ".ˈˌ"]
+                sample += _named_by(rules)
     faults.check()
-    sample += [letter + alias.text for alias in aliases.into for letter in ("", *"aeiou" * alias.adds)]
+    for alias in aliases.into:
+        sample.append(alias.text)
+        if alias.adds:
+            sample += [vowel + alias.text for vowel in "aeiou"]
     return ir.Program(
         tuple(steps),
         tuple(ir.Change(source.origin(0, text="reading the word"), (rule,)) for rule in reading.passes(aliases.into)),
@@ -78,6 +92,17 @@ def program(source: Source, groups: list[Group], aliases: Aliases) -> ir.Program
         sample=tuple(dict.fromkeys(sample)),
         symbol_name=spelling.symbol_name,
     )
+
+
+def _named_by(rules: list[Rule]) -> Iterator[str]:
+    """Words that hold the phones and the tones that the rules name."""
+    items = list(walk(item for rule in rules for row in rule.rows for item in row))
+    items += [other for item in items if isinstance(item, Segment) for other in item.excluded]
+    for item in items:
+        if isinstance(item, Segment) and item.phone is not None:
+            yield ipa.spelling(item.phone)
+        if isinstance(item, Segment | Syllable) and item.matrix.tone:
+            yield from (f"{mark}a{item.matrix.tone}" for mark in ".ˈˌ")
 
 
 def _from_json(source: Source, given: Aliases | None) -> ir.Program:
@@ -108,6 +133,5 @@ def _from_json(source: Source, given: Aliases | None) -> ir.Program:
         found.append(Group(origin, [placed(text) for text in rules if _is_rule(text)]))
     own = [(key, placed(text)) for key in ("into", "from") for text in strings(data, key) if _is_rule(text)]
     words = tuple(line.partition("#")[0].strip() for line in strings(data, "words"))
-    return replace(
-        program(source, found, given or parse_aliases(own)), feeds=(ir.Feed(None, words=words),) * bool(words)
-    )
+    feeds = (ir.Feed(None, words=words),) if words else ()
+    return replace(program(source, found, given or parse_aliases(own)), feeds=feeds)

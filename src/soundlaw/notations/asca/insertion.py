@@ -24,6 +24,10 @@ def insertion(rule: Rule, *, marks: bool) -> list[ir.Pattern]:
     site = [ir.behind(HEADER, negated=True), ir.choice(ir.ahead(IN_WORD), ir.behind(IN_WORD))]
     if not left and ends_previous:
         site.append(ir.behind(IN_WORD))
+    if left and not ends_previous and any(is_sign(item, "$") for item in rule.result):
+        # Here the end of the word counts as a boundary to the last, so no $ of the output has any effect.
+        unbroken = writing.inserted(tuple(item for item in rule.result if not is_sign(item, "$")), reader, "around")
+        matter = ir.Commit(ir.choice(ir.sequence(ir.ahead(END_OF_WORD), unbroken), matter))
     into_syllable = if_possible(START_OF_WORD if ends_previous else ir.EMPTY, HEADER)
     pattern = ir.sequence(
         ir.Part(ir.Role.CONTEXT, before),

@@ -134,10 +134,13 @@ class Reader:
     def first_copy(self, item: Segment, name: str) -> ir.Pattern:
         """One symbol, captured as `name`, with all of the item's tests and bindings."""
         if item.negated:
-            other = self.first_copy(replace(item, negated=False, binds=None), name)
+            other = self.first_copy(replace(item, negated=False, binds=None, excluded=()), name)
             steps = [self.look(other, negated=True), ir.Capture(name, SEGMENT)]
         else:
             steps = [*self._features(item, name), self._length(item, name), self.prosody(item.matrix)]
+        if item.excluded:
+            excluded = ir.choice(*(self.first_copy(other, "excluded") for other in item.excluded))
+            steps = [self.look(*steps), self.look(excluded, negated=True), ir.Capture(name, SEGMENT)]
         if item.binds is not None:
             steps.append(let(variable(item.binds), "is", lambda text: text, name))
         return ir.sequence(*steps)

@@ -27,6 +27,9 @@ GROUPS = {
         "N": "cons -syll son -approx nasal",
         "G": "-cons -syll son",
         "V": "-cons syll son",
+        "K": "cons -front back high -low",
+        "Q": "cons -front back -high -low",
+        "J": "cons dist front -back high -low",
     }.items()
 }
 

@@ -13,7 +13,7 @@ from soundlaw import ir
 from soundlaw.notations.asca import writing
 from soundlaw.notations.asca.matching import LONGEST_RUN
 from soundlaw.notations.asca.matrices import Matrix
-from soundlaw.notations.asca.symbols import CLOSE, END_OF_WORD, HEADER, SPLIT, Prosody, header
+from soundlaw.notations.asca.symbols import BOUNDARY, CLOSE, END_OF_WORD, HEADER, SPLIT, Prosody, header
 from soundlaw.notations.asca.syntax import Items, Rule, Segment, Set, Syllable, is_ellipsis, is_sign
 from soundlaw.notations.asca.targets import Slots, is_simple, members
 from soundlaw.notations.building import compute, failure, insert, text
@@ -98,7 +98,9 @@ class Metathesis:
             old = old if whole else ir.sequence(old, ir.Rewrite(taken, ()))
             slots.ends_loose = bool(boundary) and not whole
         # A boundary that has moved on lies at the cursor, and can be matched again.
-        again = ir.Rewrite(ir.EMPTY, moved, reread=is_sign(self._items[0], "$"))
+        again: ir.Pattern = ir.Rewrite(ir.EMPTY, moved, reread=is_sign(self._items[0], "$"))
+        if is_sign(self._items[0], "$"):  # a syllable that the hop empties is gone at once
+            again = ir.Commit(ir.choice(ir.ahead(BOUNDARY), again))
         before, after = (insert(moved), ir.EMPTY) if boundary else (ir.EMPTY, again)
         if isinstance(item := self._items[other], Syllable):
             neighbour = ir.sequence(before, slots.to_syllable(other), self._reader.syllable(item), after)
@@ -134,7 +136,16 @@ class Metathesis:
                 else:
                     run = ir.Rewrite(taken, self._contents(slot, arriving))
             options.append(ir.sequence(run, self._rest(slot, each)))
-        return ir.sequence(slots.to_segment(slot), ir.choice(*options))
+        return ir.sequence(self._approach(slot), ir.choice(*options))
+
+    def _approach(self, slot: int) -> ir.Pattern:
+        """If the last segment hops back out of a syllable that holds nothing else, that syllable goes at once."""
+        usual = self._slots.to_segment(slot)
+        if not (0 < slot == len(self._items) - 1 and self._arriving.get(slot) == []):
+            return usual
+        alone = ir.choice(*(self._run(slot, each) for each in members(self._items[slot])))
+        emptied = ir.sequence(ir.Rewrite(HEADER, ()), self._reader.crossed, ir.ahead(ir.sequence(alone, BOUNDARY)))
+        return ir.choice(emptied, usual)
 
     def _syllable(self, slot: int, item: Syllable, body: ir.Pattern) -> ir.Pattern:
         """A segment that takes a syllable's place is a syllable. Surplus after it starts the next one."""
@@ -167,7 +178,9 @@ class Metathesis:
             initial, medial = ir.sequence(split, bare, HEADER), ir.sequence(bare, HEADER)
             return slots.boundary(slot, initial=initial, medial=medial, final=bare)
         beyond = ir.sequence(HEADER, placed)
-        return slots.boundary(slot, initial=beyond, medial=beyond, final=ir.sequence(split, placed))
+        return slots.boundary(
+            slot, initial=beyond, medial=beyond, final=ir.sequence(insert(text(header(Prosody()))), placed)
+        )
 
     def _placed(self, slot: int, arriving: list[int]) -> ir.Pattern:
         noted = self._reader.note_prosody(f"around {slot}") if any(map(self._is_syllable, arriving)) else ir.EMPTY
@@ -191,4 +204,4 @@ class Metathesis:
 
 def _moved_header(name: str) -> ir.Output:
     """The captured header; or, where the boundary was a word's edge and had none, a new one."""
-    return compute("header", lambda text: text or (SPLIT,), name)
+    return compute("header", lambda text: text or (header(Prosody()),), name)

@@ -27,7 +27,7 @@ from soundlaw.notations.asca.symbols import (
     SPLIT,
     Prosody,
 )
-from soundlaw.notations.asca.syntax import Segment, is_sign
+from soundlaw.notations.asca.syntax import Segment, is_segmental, is_sign
 from soundlaw.notations.building import all_of, assign, compute, failure, insert, let, scan, text
 
 _LENGTH, _DIACRITIC, _ADDED = "<long>", "<diacritic>", "<alias>"
@@ -96,7 +96,7 @@ def _tokens(aliases: list[Alias]) -> ir.Rule:
     sign = ir.Rewrite(ir.Capture("sign", ir.among(_SIGNS)), compute("sign", lambda sign: _SIGNS[sign[0]], "sign"))
     respelling = str.maketrans(ipa.RESPELLINGS)
     aliased = [
-        ir.Rewrite(ir.literal(alias.text.translate(respelling)), text(*_meaning(alias, number)))
+        ir.Rewrite(ir.literal(alias.text.translate(respelling)), _meaning(alias, number))
         for number, alias in enumerate(aliases)
     ]
     return scan(
@@ -108,14 +108,16 @@ def _tokens(aliases: list[Alias]) -> ir.Rule:
     )
 
 
-def _meaning(alias: Alias, number: int) -> ir.Text:
+def _meaning(alias: Alias, number: int) -> ir.Output:
     output: ir.Output = text(f"{_ADDED}{number}") if alias.adds else ()
     for item in alias.items:
         if isinstance(item, Segment) and item.is_matrix:
+            if is_segmental(item.matrix) and not alias.adds:
+                return failure(f"the alias {alias.text} has only features; give it a phone, or write +{alias.text}")
             output += writing.prosody_mark(item.matrix)
         elif not is_sign(item, "*"):
             output += writing.standing_alone(item)
-    return tuple(symbol for piece in output if not isinstance(piece, ir.Draw) for symbol in evaluate(piece, {}))
+    return text(*(symbol for piece in output if not isinstance(piece, ir.Draw) for symbol in evaluate(piece, {})))
 
 
 def _modifiers(aliases: list[Alias]) -> list[ir.Pattern]:

@@ -19,7 +19,10 @@ from soundlaw.notations.source import Source
 
 @dataclass(frozen=True, eq=False)
 class Segment:
-    """A phone, a reference, or (with neither) whatever fits the matrix. `at` is its offset in the line."""
+    """A phone, a reference, or (with neither) whatever fits the matrix. `at` is its offset in the line.
+
+    `excluded` narrows it, as in `P:-k`. Negation does not reach that far: `-V:-t` is neither a vowel nor t.
+    """
 
     at: int
     matrix: Matrix = field(default_factory=Matrix)
@@ -28,6 +31,7 @@ class Segment:
     diacritics: str = ""
     binds: int | None = None
     negated: bool = False
+    excluded: tuple[Segment, ...] = ()
 
     @property
     def is_matrix(self) -> bool:
@@ -128,6 +132,14 @@ class Rule(NamedTuple):
     context: Environment
     exception: Environment
 
+    @property
+    def environments(self) -> Environment:
+        return *self.context, *self.exception
+
+    @property
+    def rows(self) -> tuple[Items, ...]:
+        return self.source, self.result, *self.environments
+
 
 class Line:
     """A rule or an alias: `text`, which starts at `column` of line `number`."""
@@ -149,7 +161,7 @@ class Line:
             raise self.error(
                 f"{found}; {shape}", len(self.text) if found.endswith("end") else error.column - 1
             ) from None
-        for _, atom, _, binds in (children(term) for term in tree.find_data("term")):
+        for _, atom, _, _, binds in (children(term) for term in tree.find_data("term")):
             if binds and (atom == "%" or (isinstance(atom, Tree) and atom.data == "structure")):
                 self._syllables.add(self._number(binds))
         return tree
@@ -228,17 +240,16 @@ class Line:
         return int(token)
 
     def _term(self, tree: Tree[Any], items: list[Item]) -> None:
-        negation, atom, modifier, number = children(tree)
+        negation, atom, modifier, narrowing, number = children(tree)
         at, matrix, negated = tree.meta.start_pos, self._matrix(modifier), negation is not None
         binds = number and self._number(number)
         kind = atom.type if isinstance(atom, Token) else atom.data
         if binds is not None and kind in ("PHONES", "NUMBER"):
             raise self.error("only a group, a matrix or a syllable can take =", number.start_pos)
+        if narrowing and kind not in ("GROUP", "matrix"):
+            raise self.error("only a group or a matrix can be narrowed, as in P:-k", narrowing.meta.start_pos)
         if kind == "PHONES":
-            self._phones(atom, negated, items)
-            last = items[-1]
-            assert isinstance(last, Segment)
-            items[-1] = replace(last, matrix=last.matrix | matrix)
+            self._phones(atom, matrix, items, negated=negated)
         elif kind == "NUMBER":
             reference = self._number(atom)
             make = Syllable if reference in self._syllables else Segment
@@ -247,13 +258,44 @@ class Line:
             if negated:
                 raise self.error("only a segment or a reference can be negated", at)
             items.append(Syllable(at, matrix, self._row(children(atom)[0]) if kind == "structure" else (), binds=binds))
-        elif kind == "GROUP" and atom not in GROUPS:
-            raise self.error(f"{atom} is no group; those are {' '.join(GROUPS)}", at)
         else:
-            base = Matrix(GROUPS[atom]) if kind == "GROUP" else self._matrix(atom)
-            items.append(Segment(at, base | matrix, binds=binds, negated=negated))
+            excluded, following = self._narrowing(narrowing, number) if narrowing else ((), [])
+            items.append(Segment(at, self._class(atom) | matrix, binds=binds, negated=negated, excluded=excluded))
+            items += following
 
-    def _phones(self, token: Token, negated: bool, items: list[Item]) -> None:
+    def _class(self, atom: Token | Tree[Any]) -> Matrix:
+        """A group or a matrix."""
+        if not isinstance(atom, Token):
+            return self._matrix(atom)
+        if atom not in GROUPS:
+            raise self.error(f"{atom} is no group; those are {' '.join(GROUPS)}", atom.start_pos or 0)
+        return Matrix(GROUPS[atom])
+
+    def _narrowing(self, tree: Tree[Any], number: Token | None) -> tuple[tuple[Segment, ...], list[Item]]:
+        """The segments that it excludes. Of several phones it takes the first, and the rest are items that follow."""
+        atom, *modifier = children(tree)
+        following: list[Item] = []
+        if isinstance(atom, Token) and atom.type == "PHONES":
+            if number:
+                raise self.error("a phone cannot take =; put it in a set, as in C:-{n}=1", number.start_pos or 0)
+            self._phones(atom, self._matrix(*modifier), following, negated=False)
+            rows: tuple[Items, ...] = ((following.pop(0),),)
+        elif modifier:
+            rows = ((Segment(tree.meta.start_pos, self._class(atom) | self._matrix(*modifier)),),)
+        else:
+            rows = self._set(atom).members
+        return tuple(map(self._excluded, rows)), following
+
+    def _excluded(self, row: Items) -> Segment:
+        item = row[0]
+        if len(row) > 1 or not isinstance(item, Segment):
+            raise self.error("each member of a set after :- is one phone, group or matrix", row[-1].at)
+        if item.negated or item.excluded or item.reference is not None or item.binds is not None:
+            raise self.error("a set after :- cannot hold a negation, a narrowing or a reference", item.at)
+        return item
+
+    def _phones(self, token: Token, matrix: Matrix, items: list[Item], *, negated: bool) -> None:
+        """Add a row of phones. A negation belongs to the first of them, and a matrix to the last."""
         at = token.start_pos or 0
         try:
             leading, bundles = ipa.split(token)
@@ -264,6 +306,9 @@ class Line:
                 raise self.error(f"◌{leading[0]} must follow a phone or a reference", at)
             items[-1] = replace(last, diacritics=leading)
         items += [Segment(at, phone=bundle, negated=negated and not n) for n, bundle in enumerate(bundles)]
+        last = items[-1]
+        assert isinstance(last, Segment)
+        items[-1] = replace(last, matrix=last.matrix | matrix)
 
     def _matrix(self, tree: Tree[Any] | None) -> Matrix:
         terms: dict[str, bool | Alpha] = {}

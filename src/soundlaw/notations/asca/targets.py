@@ -104,6 +104,8 @@ def passing_runs(variants: Sequence[Items], *, even_if_matched: bool = False) ->
 
 def _may_match_a_tail(item: Segment) -> bool:
     signs = [item.matrix.terms[name] for name in LENGTH if name in item.matrix.terms]
+    if any(other.matrix.mentions(LENGTH) for other in item.excluded):
+        return True
     return any(item.negated or sign is not True for sign in signs)
 
 
