@@ -2,27 +2,44 @@
 
 import math
 from collections import Counter
+from weakref import WeakKeyDictionary
 
 import pynini
+import pytest
 
 import soundlaw
 from soundlaw.common.dice import basis
+from soundlaw.interpreter.lines import Interpreter
+from soundlaw.interpreter.native.scanners import NativeScanners
+from soundlaw.interpreter.words import PythonScanners
 from soundlaw.runtime import _kernel, loop
 from soundlaw.runtime.tables import FAIL_BYTE
 
+_INTERPRETERS = WeakKeyDictionary()
+
+
+def both_interpreters(cascade):
+    """The one in Python, which is the specification, and the native one."""
+    if cascade not in _INTERPRETERS:
+        program = cascade._program
+        _INTERPRETERS[cascade] = Interpreter(program, PythonScanners()), Interpreter(program, NativeScanners())
+    return _INTERPRETERS[cascade]
+
 
 def interpreted(cascade, word, seed=0):
-    try:
-        return cascade.interpret(word, seed)
-    except soundlaw.WordError:
-        return None
+    """None if the word fails. The two interpreters must agree, on the error too."""
+    python, native = (each.interpret_all([word], seed) for each in both_interpreters(cascade))
+    assert (native.results, str(native.failures)) == (python.results, str(python.failures))
+    return None if python.failures else python.results[0]
 
 
 def interpreted_outcomes(cascade, word):
-    try:
-        return cascade.outcomes(word)
-    except soundlaw.WordError:
+    python, native = (next(each.outcomes_all([word])) for each in both_interpreters(cascade))
+    if isinstance(python, soundlaw.WordError):
+        assert isinstance(native, soundlaw.WordError)
         return {}
+    assert native == pytest.approx(python)
+    return python
 
 
 def _through_tables(module, machine, words, seed):

@@ -53,7 +53,7 @@ def entries():
 def test_auto_compiles_only_for_many_words(run):
     run("apply r.sca", stdin="ata\n" * 200)
     assert entries() == []
-    assert run("apply r.sca", stdin="ata\n" * 100_000).stdout == "ada\n" * 100_000
+    assert run("apply r.sca", stdin="ata\n" * 3_000_000).stdout == "ada\n" * 3_000_000
     assert len(entries()) == 1
 
 

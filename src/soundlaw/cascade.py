@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from soundlaw import ir, limits
 from soundlaw.common.encoding import tidy
 from soundlaw.errors import SoundlawError
-from soundlaw.interpreter import Interpreter
+from soundlaw.interpreter.lines import Interpreter
 from soundlaw.ir import facts
 from soundlaw.ir.chain import chained
 from soundlaw.ir.program import changes, walk_rules
@@ -57,7 +57,7 @@ class Cascade:
         """The rules that change the word, in order, each with the form before and after it."""
         from soundlaw.interpreter.derivation import derive
 
-        derivation = derive(self._interpreter, word, seed)
+        (derivation,) = derive(self._interpreter, [word], seed)
         if derivation.error:
             raise derivation.error
         return derivation.changes()

@@ -27,12 +27,20 @@ class RuleError(SoundlawError):
         return f"{heading}\n    {shown.rstrip()}\n    {' ' * indent}^"
 
 
+class TooManyOutcomes(SoundlawError):
+    """More forms than can be listed."""
+
+
 class WordError(SoundlawError):
     """One word has no result. `rule` says where it failed, as `file:line: text`, if in a rule."""
 
     def __init__(self, message: str, word: str | None = None, rule: str | None = None) -> None:
         super().__init__(message, word, rule)
         self.message, self.word, self.rule = message, word, rule
+
+    def of(self, word: str | None) -> WordError:
+        """The same error, naming the word."""
+        return WordError(self.message, word, self.rule)
 
     def __str__(self) -> str:
         word = "" if self.word is None else f"{self.word[:60]!r}{'...' * (len(self.word) > 60)}: "

@@ -1,6 +1,6 @@
 """Bounds on hostile or mistaken input, far above real use. docs/limits.md lists them for users."""
 
-from soundlaw.errors import SoundlawError
+from soundlaw.errors import TooManyOutcomes
 
 FILE_BYTES = 8_000_000  # one rule file
 NESTING = 40  # brackets within brackets, groups within groups, macros within macros
@@ -14,6 +14,8 @@ GROWTH = 100_000  # symbols in a word at any later point
 STATES = 1_000_000  # the default for --max-states
 OUTCOMES = 100_000  # forms in one distribution
 
+OVERGROWN = f"the word has grown past {GROWTH:,} symbols"
+
 
 def rewrites(length: int) -> int:
     """How often one rule may apply to a word of this length before it counts as an endless loop."""
@@ -22,4 +24,8 @@ def rewrites(length: int) -> int:
 
 def check_outcomes(forms: int) -> None:
     if forms > OUTCOMES:
-        raise SoundlawError(f"a word has over {OUTCOMES:,} outcomes; ask for the likeliest few (--top)")
+        raise too_many_outcomes()
+
+
+def too_many_outcomes() -> TooManyOutcomes:
+    return TooManyOutcomes(f"a word has over {OUTCOMES:,} outcomes; ask for the likeliest few (--top)")

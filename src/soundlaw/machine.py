@@ -7,11 +7,11 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from soundlaw.common.dice import Dice
-from soundlaw.errors import SoundlawError
+from soundlaw.common.batch import Batch
+from soundlaw.errors import SoundlawError, WordError
 from soundlaw.runtime import artifact
 from soundlaw.runtime.artifact import Compiled, InterpretedRule
-from soundlaw.runtime.batch import Batch, Batches, interpret_each
+from soundlaw.runtime.batch import Batches
 from soundlaw.runtime.route import Route
 
 if TYPE_CHECKING:
@@ -114,11 +114,14 @@ class Machine:
         return Lattices(self._compiled)
 
     def _interpret(self, lines: list[str], seed: int) -> Batch:
-        return interpret_each(lines, self._cascade.interpret, seed)
+        batch = self._cascade._interpreter.interpret_all(lines, seed)
+        return batch._replace(interpreted=len(lines) - len(batch.failures))
 
-    def _interpret_step(self, index: int, word: tuple[str, ...], dice: Dice) -> tuple[str, ...]:
+    def _interpret_step(
+        self, index: int, words: list[tuple[str, ...]], dice: list[int]
+    ) -> list[tuple[str, ...] | WordError]:
         interpreter = self._cascade._interpreter
-        return interpreter.run([interpreter.steps[index]], word, dice)
+        return interpreter.run([interpreter.steps[index]], words, dice)
 
 
 def report_fallback(interpreted: int) -> None:

@@ -31,7 +31,7 @@ def command(
         raise SoundlawError(f"{rules} has no rule on line {asked}" + " for this dialect" * bool(reading.dialect))
     for dialect, cascade in cascades.items():
         for word in reading.spelt(words, cascade, "WORD"):
-            derivation = derive(cascade._interpreter, word, seed)
+            (derivation,) = derive(cascade._interpreter, [word], seed, every_step=True)
             click.secho(printable(word) + (f"  (dialect {dialect})" if dialect else ""), bold=True)
             _print_steps(derivation, cascade._record[0]["path"], shows_all)
             if derivation.error:

@@ -45,6 +45,11 @@ class Dice:
         self.state = (self.state + _GOLDEN) & _MASK
         return _mix(self.state) >> 32
 
-    def throw(self, probabilities: Sequence[float]) -> int:
+
+class Die:
+    def __init__(self, probabilities: Sequence[float]) -> None:
+        self._thresholds = thresholds(probabilities)
+
+    def throw(self, dice: Dice) -> int:
         """The index of a face. A die with one face is not thrown."""
-        return bisect_right(thresholds(probabilities), self.roll()) if len(probabilities) > 1 else 0
+        return bisect_right(self._thresholds, dice.roll()) if self._thresholds else 0

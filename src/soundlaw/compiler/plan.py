@@ -7,23 +7,21 @@ with a ticket pass untouched, until the one that takes that ticket: in effect, a
 from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import count
 
 import pynini
 
 from soundlaw import ir
-from soundlaw.common import phrases
 from soundlaw.compiler import fst
 from soundlaw.compiler.budget import CannotCompile, TablesTooBig
 from soundlaw.compiler.forward import Emitted, Face
 from soundlaw.compiler.inventory import Inventory
 from soundlaw.compiler.rule import Sketch, sketch
 from soundlaw.compiler.stages import Stage, quietly
-from soundlaw.errors import WordError
-from soundlaw.interpreter import Interpreter
-from soundlaw.interpreter.steps import start
+from soundlaw.interpreter.lines import Interpreter
+from soundlaw.interpreter.passage import Passage
 from soundlaw.ir import facts
 from soundlaw.ir.program import Turn
 from soundlaw.runtime.labels import END, OTHER, Labels, is_plain_letter
@@ -207,18 +205,15 @@ class _Witnesses:
     """Words taken through the program, only as far as is asked, to see which symbols they come to hold."""
 
     def __init__(self, program: ir.Program, lines: Iterable[str]) -> None:
-        self._interpreter = Interpreter(program)
-        self._steps = program.all_steps
+        self._interpreter, self._lines = Interpreter(program), list(lines)
         self._done = 0
-        self._words = []
-        for line in lines:
-            with suppress(WordError):
-                self._words += [start(word, 0) for word in phrases.split(line, program.spaces)[0]]
+
+    @cached_property
+    def _passage(self) -> Passage:
+        return self._interpreter.passage(self._lines)
 
     def after(self, index: int) -> Alphabet:
-        steps, words, self._words = self._steps[self._done : index + 1], self._words, []
-        for word, dice in words:
-            with suppress(WordError):
-                self._words.append((self._interpreter.run(steps, word, dice), dice))
+        self._passage.advance(self._interpreter.steps[self._done : index + 1])
         self._done = index + 1
-        return frozenset(symbol for word, _ in self._words for symbol in word)
+        decode, forms = self._interpreter.scanners.decode, self._passage.words.forms
+        return frozenset(symbol for form in forms if form is not None for symbol in decode(form))

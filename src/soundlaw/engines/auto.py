@@ -14,8 +14,9 @@ from time import perf_counter
 from typing import TYPE_CHECKING
 
 from soundlaw import limits
+from soundlaw.common.batch import Batch
 from soundlaw.machine import Machine
-from soundlaw.runtime.batch import Batch, Batches, Block, interpret_each, joined, parted
+from soundlaw.runtime.batch import Batches, Block, joined, parted
 
 if TYPE_CHECKING:
     from soundlaw.cascade import Cascade
@@ -90,9 +91,9 @@ class Engine:
             if self.machine is not tried:
                 return self.words(lines, seed)
             started = perf_counter()
-            batch = interpret_each(lines, self.cascade.interpret, seed)
+            batch = self.cascade._interpreter.interpret_all(lines, seed)
             self._spent += perf_counter() - started
-            return batch if tried else batch._replace(interpreted=0)
+            return batch._replace(interpreted=len(lines) - len(batch.failures)) if tried else batch
 
     def _consider_compiling(self, lines: list[str], seed: int) -> None:
         if self._kind == "fst" and self.machine is None:
@@ -100,9 +101,9 @@ class Engine:
             return
         if len(lines) <= _TRIAL_WORDS and self._spent < _START_UP:
             return
-        interpret_each(lines[:3], self.cascade.interpret, seed)  # its matchers are built on first use
+        self.cascade._interpreter.interpret_all(lines[:3], seed)  # its matchers are built on first use
         started, trial = perf_counter(), lines[:: 1 + len(lines) // _TRIAL_WORDS]
-        succeeded = len(trial) - len(interpret_each(trial, self.cascade.interpret, seed).failures)
+        succeeded = len(trial) - len(self.cascade._interpreter.interpret_all(trial, seed).failures)
         if not succeeded and self.machine:  # no machine has a path for these
             return
         work = self._spent + (perf_counter() - started) / max(len(trial), 1) * len(lines)

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import enum
-from dataclasses import dataclass, field
-from functools import cache, partial
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from soundlaw import ir
-from soundlaw.common import phrases
-from soundlaw.common.dice import Dice
 from soundlaw.errors import WordError
-from soundlaw.interpreter.scanner import Scanner
-from soundlaw.interpreter.steps import Interpreter, naming, run_passes, start
+from soundlaw.interpreter.lines import Interpreter
+from soundlaw.interpreter.passage import Effect
+from soundlaw.interpreter.steps import run_passes
+from soundlaw.interpreter.words import PythonScanners, Words
 
 
 class TraceStep(NamedTuple):
@@ -26,79 +25,46 @@ class TraceStep(NamedTuple):
     after: str
 
 
-class Form(NamedTuple):
-    """A line at some point: its words as symbols, and what it takes to write them."""
-
-    words: tuple[ir.Text, ...]
-    gaps: list[str]
-    interpreter: Interpreter
-
-    def __str__(self) -> str:
-        spelling = self.interpreter.program.spelling
-        return phrases.join(["".join(self.interpreter.run(spelling, word, Dice(0))) for word in self.words], self.gaps)
-
-
 class Event(NamedTuple):
-    step: ir.Change | ir.Landmark
-    before: Form
-    after: Form
+    """A step that ran on a line. `words` are the line's symbols before it, if every step was asked for."""
 
-    @property
-    def changed(self) -> bool:
-        return self.before.words != self.after.words
+    step: ir.Change | ir.Landmark
+    changed: bool
+    before: str
+    after: str
+    words: Sequence[ir.Text] = ()
 
     def traced(self) -> TraceStep:
         origin = self.step.origin
-        return TraceStep(origin.path, origin.line, origin.text, origin.title, str(self.before), str(self.after))
+        return TraceStep(origin.path, origin.line, origin.text, origin.title, self.before, self.after)
 
 
-@dataclass
-class Derivation:
-    """Every step that ran, up to the result or to the `error`."""
+class Derivation(NamedTuple):
+    """The steps up to the result, or up to the `error`."""
 
-    events: list[Event] = field(default_factory=list)
-    result: str = ""
-    error: WordError | None = None
+    events: list[Event]
+    result: str
+    error: WordError | None
 
     def changes(self) -> list[TraceStep]:
         return [event.traced() for event in self.events if event.changed]
 
 
-def derive(interpreter: Interpreter, line: str, seed: int = 0) -> Derivation:
-    derivation, text = Derivation(), line
-    dice: list[Dice] = []
-    try:
-        with naming(line):
-            for link in interpreter.links or [interpreter]:
-                words, gaps = phrases.split(text, link.program.spaces)
-                started = [start(word, seed, place) for place, word in enumerate(words)]
-                if len(dice) != len(words) or interpreter.goes_link_by_link(line):
-                    dice = [die for _, die in started]
-                read = tuple(
-                    link.run(link.program.reading, word, die) for (word, _), die in zip(started, dice, strict=True)
-                )
-                text = str(_follow(Form(read, gaps, link), dice, derivation.events))
-        derivation.result = text
-    except WordError as error:
-        derivation.error = error
-    return derivation
+def derive(
+    interpreter: Interpreter, lines: Sequence[str], seed: int = 0, *, every_step: bool = False
+) -> list[Derivation]:
+    """Unless `every_step` is asked for, only those that change a line are noted."""
+    events: list[list[Event]] = [[] for _ in lines]
 
+    def watch(effect: Effect) -> None:
+        noted, changed = effect.ran if every_step else effect.changed, set(effect.changed)
+        befores, afters = effect.before.written(noted).results, effect.after.written(noted).results
+        for line, before, after in zip(noted, befores, afters, strict=True):
+            words = effect.before.symbols(line) if every_step else ()
+            events[line].append(Event(effect.step, line in changed, before, after, words))
 
-def _follow(form: Form, dice: list[Dice], events: list[Event]) -> Form:
-    """Take all the words through each step together, so that a rule is one event for the whole line."""
-    link = form.interpreter
-
-    def watch(step: ir.Change | ir.Landmark, word: ir.Text) -> None:
-        nonlocal form
-        before, form = form, form._replace(words=(*form.words[:place], word, *form.words[place + 1 :]))
-        if place and events and events[-1].step is step:
-            before = events.pop().before
-        events.append(Event(step, before, form))
-
-    for step in link.program.steps:
-        for place, die in enumerate(dice):
-            link.run([step], form.words[place], die, watch)
-    return form
+    batch = interpreter.interpret_all(lines, seed, watch)
+    return [Derivation(events[line], result, batch.failures.get(line)) for line, result in enumerate(batch.results)]
 
 
 class Verdict(enum.Enum):
@@ -114,13 +80,9 @@ def why(event: Event) -> Verdict:
     if event.changed:
         return Verdict.APPLIED
     for verdict, lifted in ((Verdict.EXCEPTION, {ir.Role.EXCEPTION}), (Verdict.CONTEXT, set(ir.Role))):
-        for word in event.before.words:
-            try:
-                result = run_passes(
-                    event.step.rules, cache(partial(Scanner, ignoring=frozenset(lifted))), word, Dice(0)
-                )
-            except WordError:  # it matched, and then missed the context, or had nothing to stop it
-                return verdict
-            if result != word:
-                return verdict
+        words = Words(list(event.words), lambda: [0 for _ in event.words])
+        scanned = run_passes(PythonScanners(frozenset(lifted)), event.step.rules, words, words.everyone())
+        # A word fails if the rule matched, and then missed the context, or had nothing to stop it.
+        if scanned.changed or scanned.failures:
+            return verdict
     return Verdict.NO_TARGET

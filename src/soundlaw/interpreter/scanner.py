@@ -9,14 +9,15 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from soundlaw import ir, limits
-from soundlaw.common.dice import Dice
+from soundlaw.common.dice import Dice, Die
 from soundlaw.errors import WordError
-from soundlaw.interpreter.matcher import Edits, Matcher, Members
+from soundlaw.interpreter.matcher import Edits, Matcher, Members, Symbols
 from soundlaw.interpreter.shortcuts import first_symbols, needed_symbols
 from soundlaw.ir.outputs import evaluate
 
 Distribution = dict[ir.Text, float]
 ENDLESS = "the rule never stops"
+TOO_LONG = "the rule is too long to match"
 _DONE = -1  # a cursor
 
 
@@ -40,20 +41,20 @@ class Scanner:
         self._branches = [(branch, Matcher(branch.pattern, ignoring)) for branch in rule.branches]
         self._unless = None if rule.unless is None or ignoring else Matcher(rule.unless)
         whole = ir.EMPTY if ignoring else ir.choice(*(branch.pattern for branch in rule.branches))
-        self._needed = needed_symbols(whole)[:3]
+        self._needed = [Members(*sets) for sets in needed_symbols(whole)[:3]]
         self._first = Members(*sets) if (sets := first_symbols(whole)) is not None else None
 
     def run(self, word: ir.Text, dice: Dice) -> ir.Text:
         for needed in self._needed:
-            if needed.isdisjoint(word):
+            if not any(map(needed.__getitem__, word)):
                 return word
-        word = word[:: self._way]
-        cursor = self._first_gap(word)
-        for _ in range(limits.rewrites(len(word))):
-            if (site := self._next_site(word, cursor)) is None:
-                return word[:: self._way]
+        symbols = list(word[:: self._way])
+        cursor = self._first_gap(symbols)
+        for _ in range(limits.rewrites(len(symbols))):
+            if (site := self._next_site(symbols, cursor)) is None:
+                return tuple(symbols[:: self._way])
             texts = [_draw(edit.output, site.variables, dice) for _, _, edit in site.edits]
-            word, cursor = self._rewrite(word, site, texts)
+            cursor = self._rewrite(symbols, site, texts)
         raise WordError(ENDLESS)
 
     def outcomes(self, word: ir.Text) -> Distribution:
@@ -70,8 +71,9 @@ class Scanner:
                     continue
                 try:
                     for faces in product(*(_faces(edit.output, site.variables) for _, _, edit in site.edits)):
-                        after = self._rewrite(word, site, [text for _, text in faces])
-                        later[after] += p * math.prod(q for q, _ in faces)
+                        symbols = list(word)
+                        resumed = self._rewrite(symbols, site, [text for _, text in faces])
+                        later[tuple(symbols), resumed] += p * math.prod(q for q, _ in faces)
                 except WordError as error:
                     failure = error
                 limits.check_outcomes(len(later) + len(done))
@@ -81,15 +83,15 @@ class Scanner:
             raise failure
         return done
 
-    def _last_gap(self, word: ir.Text) -> int:
+    def _last_gap(self, word: Symbols) -> int:
         return len(word) - (not self._rule.final_gap)
 
-    def _first_gap(self, word: ir.Text) -> int:
+    def _first_gap(self, word: Symbols) -> int:
         if self._unless and self._unless.match(word, 0):
             return _DONE
         return max(self._last_gap(word), 0) if self._backward else 0
 
-    def _next_site(self, word: ir.Text, cursor: int) -> Site | None:
+    def _next_site(self, word: Symbols, cursor: int) -> Site | None:
         if cursor == _DONE:
             return None
         gaps = range(cursor, -1, -1) if self._backward else range(cursor, max(self._last_gap(word), 0) + 1)
@@ -101,35 +103,36 @@ class Scanner:
                         return Site(branch, at, found[0], found[2], matcher.variables(found[1]))
         return None
 
-    def _rewrite(self, word: ir.Text, site: Site, texts: list[ir.Text]) -> tuple[ir.Text, int]:
-        """The new word, and the new cursor."""
+    def _rewrite(self, word: list[ir.Symbol], site: Site, texts: list[ir.Text]) -> int:
+        """Edit the word in place, and give the new cursor."""
         unread = len(word) - site.end
         for (start, end, edit), text in zip(reversed(site.edits), reversed(texts), strict=True):
-            word = word[:start] + text + word[end:]
+            word[start:end] = text
             unread = len(word) - start if edit.reread else unread
         if len(word) > limits.GROWTH:
-            raise WordError(f"the word has grown past {limits.GROWTH:,} symbols")
+            raise WordError(limits.OVERGROWN)
         match self._rule.scan:
             case ir.Scan.ONCE:
-                return word, _DONE
+                return _DONE
             case ir.Scan.BACKWARD:
-                return word, site.start - 1
+                return site.start - 1
             case ir.Scan.BACKWARD_STAYING:
-                return word, min(site.start, self._last_gap(word))
+                return min(site.start, self._last_gap(word))
         places = {
             ir.Resume.AFTER: len(word) - unread,
             ir.Resume.START: site.start,
             ir.Resume.LENGTH: site.end,
         }
         cursor = places[site.branch.resume] + site.branch.skip
-        return word, cursor if cursor <= self._last_gap(word) else _DONE
+        return cursor if cursor <= self._last_gap(word) else _DONE
 
 
 def _draw(output: ir.Output, variables: dict[str, Any], dice: Dice) -> ir.Text:
     text: ir.Text = ()
     for piece in output:
         if isinstance(piece, ir.Draw):
-            text += _draw(piece.faces[dice.throw([p for p, _ in piece.faces])][1], variables, dice)
+            _, face = piece.faces[Die([p for p, _ in piece.faces]).throw(dice)]
+            text += _draw(face, variables, dice)
         else:
             text += evaluate(piece, variables)
     return text

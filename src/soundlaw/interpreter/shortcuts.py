@@ -5,9 +5,11 @@ from __future__ import annotations
 from typing import TypeAlias
 
 from soundlaw import ir
-from soundlaw.ir import facts
 
 Sets: TypeAlias = tuple[ir.Among | ir.Where, ...]
+
+_MOST_OPTIONS = 16  # with more, nearly every word has a symbol of one
+_TESTED_BREADTH = 8  # a guess at how many symbols pass a test
 
 
 def first_symbols(pattern: ir.Pattern) -> Sets | None:
@@ -45,16 +47,38 @@ def _first(pattern: ir.Pattern) -> tuple[Sets, bool]:
             return (), True
 
 
-def needed_symbols(pattern: ir.Pattern) -> list[frozenset[ir.Symbol]]:
-    """Sets, each of which has a member in every word that the pattern matches. The smallest comes first."""
-    match pattern:
-        case ir.Among(members, negated=False):
-            return [members]
-        case ir.Choice(options):
-            needs = [needed_symbols(option) for option in options]
-            return [frozenset().union(*(sets[0] for sets in needs))] if all(needs) else []
-        case ir.Repeat(least=0) | ir.Look(negated=True):
-            return []
-        case _:
-            found = {sets for child in facts.children(pattern) for sets in needed_symbols(child)}
-            return sorted(found, key=len)
+def needed_symbols(pattern: ir.Pattern) -> list[Sets]:
+    """Unions of sets, each with a member in every word that the pattern matches. The likeliest to be missing come
+    first."""
+    return sorted(_needed(pattern), key=_breadth)
+
+
+def _needed(pattern: ir.Pattern) -> list[Sets]:
+    if isinstance(pattern, ir.Sequence):
+        return list(dict.fromkeys([sets for item in pattern.items for sets in _needed(item)]))
+    if isinstance(pattern, ir.Where):
+        return [(pattern,)]
+    if isinstance(pattern, ir.Among):
+        return [] if pattern.negated else [(pattern,)]
+    if isinstance(pattern, ir.Choice):
+        return _needed_by_any(pattern.options)
+    if isinstance(pattern, ir.Commit | ir.Capture | ir.Rewrite | ir.Part):
+        return _needed(pattern.body)
+    if (isinstance(pattern, ir.Repeat) and pattern.least) or (isinstance(pattern, ir.Look) and not pattern.negated):
+        return _needed(pattern.body)
+    return []
+
+
+def _needed_by_any(options: tuple[ir.Pattern, ...]) -> list[Sets]:
+    if len(options) > _MOST_OPTIONS or ir.EMPTY in options:
+        return []
+    needs = [_needed(option) for option in options]
+    if not needs or not all(needs):
+        return []
+    shared = [sets for sets in needs[0] if all(sets in others for others in needs[1:])]
+    either = tuple(dict.fromkeys(members for each in needs for members in min(each, key=_breadth)))
+    return shared if either in shared else [*shared, either]
+
+
+def _breadth(sets: Sets) -> int:
+    return sum([len(members.members) if isinstance(members, ir.Among) else _TESTED_BREADTH for members in sets])

@@ -1,176 +1,110 @@
-"""Run a whole program on a line."""
+"""Take words through steps, all together and a step at a time."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from functools import partial, reduce
-from typing import TypeVar
+from collections.abc import Callable, Sequence
 
 from soundlaw import ir, limits
-from soundlaw.common import phrases
-from soundlaw.common.dice import Dice, basis, key
+from soundlaw.common.dice import Dice, Die
 from soundlaw.errors import WordError
-from soundlaw.interpreter.scanner import ENDLESS, Distribution, Scanner
+from soundlaw.interpreter.scanner import ENDLESS
+from soundlaw.interpreter.words import Scanned, Scanners, Words
 from soundlaw.ir.program import Turn
 
-Watcher = Callable[[ir.Change | ir.Landmark, ir.Text], None]  # a step, and the word after it
-Form = TypeVar("Form", str, ir.Text)
+# Told of each step, with the indexes of the words that it was run on, and of those that it changed.
+StepWatcher = Callable[[ir.Change | ir.Landmark, list[int], list[int]], None]
 
 
-class _Scanners(dict[ir.Rule, Scanner]):
-    def __missing__(self, rule: ir.Rule) -> Scanner:
-        scanner = self[rule] = Scanner(rule)
-        return scanner
+def run_steps(
+    scanners: Scanners, steps: Sequence[ir.Step], words: Words, which: list[int], watch: StepWatcher | None = None
+) -> None:
+    """In place, on the words with these indexes."""
+    if watch is None and len(steps) > 1 and (rules := _plain_rules(steps)) is not None:
+        # One call does it all. Only words that fail need go a step at a time, to find out where.
+        which = list(scanners.run(rules, words, which).failures)
+    for step in steps if which else ():
+        if isinstance(step, ir.Lottery):
+            _run_lottery(scanners, step, words, which, watch)
+            continue
+        changed = _run_change(scanners, step, words, which) if isinstance(step, ir.Change) else []
+        if watch:
+            watch(step, which, changed)
 
 
-def run_passes(passes: Iterable[ir.Pass], scanner: Callable[[ir.Rule], Scanner], word: ir.Text, dice: Dice) -> ir.Text:
+def _plain_rules(steps: Sequence[ir.Step]) -> tuple[ir.Rule, ...] | None:
+    """Their rules in order; or None, if there is a loop or a lottery among them."""
+    passes = [each for step in steps if isinstance(step, ir.Change) for each in step.rules]
+    rules = tuple([each for each in passes if isinstance(each, ir.Rule)])
+    return None if len(rules) < len(passes) or ir.Lottery in map(type, steps) else rules
+
+
+def _run_change(scanners: Scanners, change: ir.Change, words: Words, which: list[int]) -> list[int]:
+    changed, failures = run_passes(scanners, change.rules, words, which)
+    for index, message in failures.items():
+        words.fail(index, error_at(change, message))
+    return changed
+
+
+def run_passes(scanners: Scanners, passes: Sequence[ir.Pass], words: Words, which: list[int]) -> Scanned:
+    rules = tuple([each for each in passes if isinstance(each, ir.Rule)])
+    if len(rules) == len(passes):
+        return scanners.run(rules, words, which)
+    before = {index: words.forms[index] for index in which}
+    failures: dict[int, str] = {}
     for each in passes:
-        word = _settled(each, scanner, word, dice) if isinstance(each, ir.Loop) else scanner(each).run(word, dice)
-    return word
-
-
-def _settled(loop: ir.Loop, scanner: Callable[[ir.Rule], Scanner], word: ir.Text, dice: Dice) -> ir.Text:
-    seen = {word}
-    for _ in range(limits.rewrites(len(word))):
-        before, word = word, run_passes(loop.rules, scanner, word, dice)
-        if word == before:
-            return word
-        if word in seen:
-            break
-        seen.add(word)
-    raise WordError(ENDLESS)
-
-
-class Interpreter:
-    def __init__(self, program: ir.Program) -> None:
-        self.program = program
-        self.steps = program.all_steps
-        self._scanners = _Scanners()
-        self.links = [Interpreter(link) for link in program.links]
-
-    def goes_link_by_link(self, line: str) -> bool:
-        return self.program.spaces is ir.Spaces.MIXED and any(map(str.isspace, line))
-
-    def interpret(self, line: str, seed: int = 0) -> str:
-        if self.goes_link_by_link(line):
-            return reduce(lambda text, link: link.interpret(text, seed), self.links, line)
-        words, gaps = phrases.split(line, self.program.spaces)
-        with naming(line):
-            results = [self.run(self.steps, *start(word, seed, place)) for place, word in enumerate(words)]
-        return phrases.join(["".join(result) for result in results], gaps)
-
-    def outcomes(self, line: str) -> dict[str, float]:
-        """Every result with its probability. If only some draws fail the word, their share is missing."""
-        if self.goes_link_by_link(line):
-            return reduce(lambda lines, link: _mixture(lines, link.outcomes), self.links, {line: 1.0})
-        words, gaps = phrases.split(line, self.program.spaces)
-        spread = []
-        for word in words:
-            forms: dict[str, float] = defaultdict(float)
-            with naming(line):
-                for text, p in self.spread(self.steps, {letters(word): 1.0}).items():
-                    forms["".join(text)] += p
-            spread.append(forms)
-        return phrases.join_outcomes(spread, gaps)
-
-    def run(self, steps: Iterable[ir.Step], word: ir.Text, dice: Dice, watch: Watcher | None = None) -> ir.Text:
-        for step in steps:
-            if isinstance(step, ir.Change):
-                try:
-                    word = run_passes(step.rules, self._scanners.__getitem__, word, dice)
-                except (WordError, RecursionError) as error:
-                    raise _placed(error, step) from None
-            elif isinstance(step, ir.Lottery):
-                turn = step.first_turn()
-                while moves := step.moves(turn):
-                    _, member, turn = moves[dice.throw([p for p, _, _ in moves])]
-                    word = self.run(member, word, dice, watch)
-                continue
-            if watch:
-                watch(step, word)
-        return word
-
-    def spread(self, steps: Iterable[ir.Step], words: Distribution) -> Distribution:
-        """The distribution after the steps. Raises WordError only if every form fails."""
-        for step in steps:
-            if isinstance(step, ir.Change):
-                try:
-                    for each in step.rules:
-                        words = _mixture(words, partial(self._outcomes, each))
-                except (WordError, RecursionError) as error:
-                    raise _placed(error, step) from None
-            elif isinstance(step, ir.Lottery):
-                words = self._spread_lottery(step, words)
-        return words
-
-    def _outcomes(self, each: ir.Pass, word: ir.Text) -> Distribution:
         if isinstance(each, ir.Loop):
-            return {_settled(each, self._scanners.__getitem__, word, Dice(0)): 1.0}
-        return self._scanners[each].outcomes(word)
-
-    def _spread_lottery(self, lottery: ir.Lottery, words: Distribution) -> Distribution:
-        done: Distribution = defaultdict(float)
-        turns = {lottery.first_turn(): words}
-        failure = None
-        while turns:
-            later: dict[Turn, Distribution] = defaultdict(lambda: defaultdict(float))
-            for turn, forms in turns.items():
-                if not (moves := lottery.moves(turn)):
-                    _add(done, forms, 1.0)
-                for p, member, following in moves:
-                    try:
-                        after = self.spread(member, forms)
-                    except WordError as error:
-                        failure = error
-                    else:
-                        _add(later[following], after, p)
-                limits.check_outcomes(len(later))
-            turns = later
-        if failure and not done:
-            raise failure
-        return done
+            failures |= _settle(scanners, each, words, which)
+        else:
+            failures |= scanners.run((each,), words, which).failures
+        if failures:
+            which = [index for index in which if index not in failures]
+    return Scanned([index for index in which if words.forms[index] != before[index]], failures)
 
 
-def letters(word: str) -> ir.Text:
-    if len(word) > limits.WORD_LENGTH:
-        raise WordError(f"the word is longer than {limits.WORD_LENGTH:,} letters")
-    return tuple(word)
+def _settle(scanners: Scanners, loop: ir.Loop, words: Words, which: list[int]) -> dict[int, str]:
+    """Each round takes only the words that the last one changed. Gives the failures."""
+    first = {index: words.forms[index] for index in which}
+    moving, failures = run_passes(scanners, loop.rules, words, which)
+    seen = {index: {first[index]} for index in moving}
+    while moving:
+        for index in moving:
+            if words.forms[index] in seen[index] or len(seen[index]) >= limits.rewrites(len(first[index] or ())):
+                failures[index] = ENDLESS
+            seen[index].add(words.forms[index])
+        moving, failed = run_passes(scanners, loop.rules, words, [index for index in moving if index not in failures])
+        failures |= failed
+    return failures
 
 
-def start(word: str, seed: int, place: int = 0) -> tuple[ir.Text, Dice]:
-    """A written word as the first step takes it, and its dice."""
-    return letters(word), Dice(key(word.encode("utf-8", "surrogatepass"), basis(seed, place)))
+def _run_lottery(
+    scanners: Scanners, lottery: ir.Lottery, words: Words, which: list[int], watch: StepWatcher | None
+) -> None:
+    """Words that have come to the same turn go on together."""
+    turns = {lottery.first_turn(): which}
+    while turns:
+        later: dict[Turn, list[int]] = defaultdict(list)
+        for turn, indexes in turns.items():
+            if not (moves := lottery.moves(turn)):
+                continue
+            for face, drawn in _throw(Die([p for p, _, _ in moves]), words, indexes).items():
+                _, member, following = moves[face]
+                run_steps(scanners, member, words, drawn, watch)
+                later[following] += drawn
+        turns = later
 
 
-@contextmanager
-def naming(word: str) -> Iterator[None]:
-    try:
-        yield
-    except WordError as error:
-        raise WordError(error.message, word, error.rule) from None
+def _throw(die: Die, words: Words, which: list[int]) -> dict[int, list[int]]:
+    """The words that draw each face."""
+    states = words.dice
+    faces: dict[int, list[int]] = defaultdict(list)
+    for index in which:
+        if words.forms[index] is not None:
+            dice = Dice(states[index])
+            faces[die.throw(dice)].append(index)
+            states[index] = dice.state
+    return faces
 
 
-def _placed(error: WordError | RecursionError, change: ir.Change) -> WordError:
-    message = error.message if isinstance(error, WordError) else "the rule is too long to match"
+def error_at(change: ir.Change, message: str) -> WordError:
     return WordError(message, rule=str(change.origin) if change.origin.line else None)
-
-
-def _add(total: dict[Form, float], forms: dict[Form, float], share: float) -> None:
-    for form, p in forms.items():
-        total[form] += share * p
-    limits.check_outcomes(len(total))
-
-
-def _mixture(words: dict[Form, float], outcomes: Callable[[Form], dict[Form, float]]) -> dict[Form, float]:
-    total: dict[Form, float] = defaultdict(float)
-    failure = None
-    for word, p in words.items():
-        try:
-            _add(total, outcomes(word), p)
-        except WordError as error:
-            failure = error
-    if failure and not total:
-        raise failure
-    return total

@@ -12,7 +12,7 @@ from soundlaw.ir.program import Branch, Change, Origin, Program, Rule, Step
 
 _LONG = Capture("symbol", Where("not a letter", lambda symbol: len(symbol) > 1))
 _LETTERS = Rewrite(_LONG, (Compute(Function("letters", lambda text: text[0], ("symbol",))),))
-_JOINT = Change(Origin("", 0, "spelling the word"), (Rule((Branch(_LETTERS),)),))
+JOINT = Change(Origin("", 0, "spelling the word"), (Rule((Branch(_LETTERS),)),))
 
 
 def chained(programs: Sequence[Program]) -> Program:
@@ -21,7 +21,7 @@ def chained(programs: Sequence[Program]) -> Program:
         return first
     steps: list[Step] = [*first.steps]
     for before, program in pairwise(programs):
-        steps += *before.spelling, _JOINT, *program.reading, *program.steps
+        steps += *before.spelling, JOINT, *program.reading, *program.steps
     samples = [program.sample for program in programs if program.sample is not None]
     return Program(
         tuple(steps),

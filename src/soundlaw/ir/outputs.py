@@ -14,6 +14,8 @@ Symbol: TypeAlias = str
 Text: TypeAlias = tuple[Symbol, ...]
 Value: TypeAlias = Hashable  # what a variable holds; None while it is unbound
 
+UNBOUND = "the output copies something that the rule did not match"
+
 
 @dataclass(frozen=True, eq=False)
 class Function:
@@ -64,7 +66,7 @@ def evaluate(piece: Literal | Copy | Compute, values: Mapping[str, Any]) -> Text
             return text
         case Copy(name):
             if values.get(name) is None:
-                raise WordError("the output copies something that the rule did not match")
+                raise WordError(UNBOUND)
             return tuple(values[name])
         case Compute(function):
             return tuple(function.call(*map(values.get, function.arguments)))

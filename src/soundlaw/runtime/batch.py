@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import NamedTuple
 
 from soundlaw.common import phrases
+from soundlaw.common.batch import Batch
 from soundlaw.errors import WordError
 from soundlaw.runtime.route import Route
 from soundlaw.runtime.tables import FAIL_BYTE
@@ -14,32 +15,12 @@ _FAILED = FAIL_BYTE.decode(errors="surrogateescape")
 _WORDS_AT_ONCE = 8_192  # so that the joined text stays in the cache
 
 
-class Batch(NamedTuple):
-    """A result for each line, empty where `failures` has an error under its index. `interpreted` counts the
-    lines that only the interpreter could do."""
-
-    results: list[str]
-    failures: dict[int, WordError]
-    interpreted: int = 0
-
-
 class Block(NamedTuple):
     """A batch as UTF-8, with a line feed after each result."""
 
     text: bytes
     failures: dict[int, WordError]
     interpreted: int = 0
-
-
-def interpret_each(lines: Iterable[str], interpret: Callable[[str, int], str], seed: int) -> Batch:
-    batch = Batch([], {})
-    for index, line in enumerate(lines):
-        try:
-            batch.results.append(interpret(line, seed))
-        except WordError as error:
-            batch.results.append("")
-            batch.failures[index] = error
-    return batch._replace(interpreted=len(batch.results) - len(batch.failures))
 
 
 def joined(lines: list[str]) -> bytes:

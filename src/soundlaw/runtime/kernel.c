@@ -313,11 +313,11 @@ static int load_stage(Stage *stage, PyObject *tuple, uint32_t next_symbols) {
     if (!PyTuple_Check(tuple) || !PyArg_ParseTuple(tuple, "IISSSS", &stage->symbols, &stage->classes, &tables[0],
                                                    &tables[1], &tables[2], &tables[3]))
         return 0;
-    for (int n = 0; n < 4; n++) sizes[n] = (size_t)PyBytes_GET_SIZE(tables[n]);
-    stage->backward = (const uint32_t *)PyBytes_AS_STRING(tables[0]);
-    stage->forward = (const uint32_t *)PyBytes_AS_STRING(tables[1]);
-    stage->outputs = (const Output *)PyBytes_AS_STRING(tables[2]);
-    stage->pool = (const uint8_t *)PyBytes_AS_STRING(tables[3]);
+    for (int n = 0; n < 4; n++) sizes[n] = (size_t)PyBytes_Size(tables[n]);
+    stage->backward = (const uint32_t *)PyBytes_AsString(tables[0]);
+    stage->forward = (const uint32_t *)PyBytes_AsString(tables[1]);
+    stage->outputs = (const Output *)PyBytes_AsString(tables[2]);
+    stage->pool = (const uint8_t *)PyBytes_AsString(tables[3]);
     if (stage->symbols <= FAIL || stage->symbols > UNFINISHED || !stage->classes) return 0;
     size_t rows = sizes[1] / 4 / stage->classes, outputs = sizes[2] / sizeof(Output);
     if (!table_is_sound(stage->backward, sizes[0] / 4, sizes[0] / 4 / stage->symbols, stage->classes)) return 0;
@@ -345,7 +345,7 @@ static int load_stage(Stage *stage, PyObject *tuple, uint32_t next_symbols) {
 static int load(Kernel *kernel, PyObject *letters, unsigned other) {
     uint32_t symbols = 0;
     for (Py_ssize_t n = kernel->count; n--; symbols = kernel->stages[n].symbols)
-        if (!load_stage(&kernel->stages[n], PyTuple_GET_ITEM(kernel->owner, n), symbols)) return 0;
+        if (!load_stage(&kernel->stages[n], PyTuple_GetItem(kernel->owner, n), symbols)) return 0;
     PyObject *key, *value;
     for (Py_ssize_t at = 0; PyDict_Next(letters, &at, &key, &value);) {
         unsigned long letter = PyLong_AsUnsignedLong(key), symbol = PyLong_AsUnsignedLong(value);
@@ -364,10 +364,10 @@ static PyObject *Kernel_new(PyTypeObject *type, PyObject *args, PyObject *keywor
     PyObject *letters, *stages;
     unsigned other;
     if (!PyArg_ParseTuple(args, "O!IO!", &PyDict_Type, &letters, &other, &PyTuple_Type, &stages)) return NULL;
-    Kernel *kernel = (Kernel *)type->tp_alloc(type, 0);
+    Kernel *kernel = (Kernel *)PyType_GenericAlloc(type, 0);
     if (!kernel) return NULL;
     kernel->owner = Py_NewRef(stages);
-    kernel->count = PyTuple_GET_SIZE(stages);
+    kernel->count = PyTuple_Size(stages);
     kernel->stages = calloc((size_t)kernel->count + 1, sizeof *kernel->stages);
     kernel->letters = calloc(CODE_POINTS + 1, sizeof *kernel->letters);
     if (!kernel->stages || !kernel->letters) PyErr_NoMemory();
@@ -382,7 +382,9 @@ static void Kernel_dealloc(PyObject *self) {
     Py_XDECREF(kernel->owner);
     free(kernel->stages);
     free(kernel->letters);
-    Py_TYPE(self)->tp_free(self);
+    PyObject *type = (PyObject *)Py_TYPE(self);
+    PyObject_Free(self);
+    Py_DECREF(type);
 }
 
 static int ends_in_line_feed(const uint8_t *text, Py_ssize_t size) {
@@ -421,7 +423,7 @@ static PyObject *keys(PyObject *module, PyObject *args) {
     if (!PyArg_ParseTuple(args, "y#K", &text, &size, &basis) || !ends_in_line_feed(text, size)) return NULL;
     PyObject *dice = PyByteArray_FromStringAndSize(NULL, (Py_ssize_t)(count_lines(text, text + size) * 8));
     if (!dice) return NULL;
-    uint64_t *out = (uint64_t *)PyByteArray_AS_STRING(dice), key = basis;
+    uint64_t *out = (uint64_t *)PyByteArray_AsString(dice), key = basis;
     Py_BEGIN_ALLOW_THREADS
     for (const uint8_t *end = text + size; text < end; text++) {
         int last = *text == '\n';
@@ -464,20 +466,15 @@ static PyMethodDef functions[] = {
     {NULL},
 };
 
-static PyTypeObject KernelType = {
-    PyVarObject_HEAD_INIT(NULL, 0)
-    .tp_name = "soundlaw.runtime._kernel.Kernel",
-    .tp_basicsize = sizeof(Kernel),
-    .tp_flags = Py_TPFLAGS_DEFAULT,
-    .tp_new = Kernel_new,
-    .tp_dealloc = Kernel_dealloc,
-    .tp_methods = Kernel_methods,
+static PyType_Slot slots[] = {
+    {Py_tp_new, Kernel_new}, {Py_tp_dealloc, Kernel_dealloc}, {Py_tp_methods, Kernel_methods}, {0, NULL},
 };
-
+static PyType_Spec spec = {"soundlaw.runtime._kernel.Kernel", sizeof(Kernel), 0, Py_TPFLAGS_DEFAULT, slots};
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_kernel", .m_methods = functions};
 
 PyMODINIT_FUNC PyInit__kernel(void) {
-    PyObject *module = PyModule_Create(&definition);
-    if (module && PyModule_AddType(module, &KernelType) < 0) Py_CLEAR(module);
+    PyObject *module = PyModule_Create(&definition), *type = PyType_FromSpec(&spec);
+    if (!module || !type || PyModule_AddObjectRef(module, "Kernel", type) < 0) Py_CLEAR(module);
+    Py_XDECREF(type);
     return module;
 }

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from array import array
 from collections.abc import Callable, Sequence
 
-from soundlaw.common.dice import Dice, basis, key
+from soundlaw.common.dice import basis, key
 from soundlaw.errors import WordError
 from soundlaw.runtime import tables
 from soundlaw.runtime.artifact import Compiled, InterpretedRule
 from soundlaw.runtime.labels import Labels
 from soundlaw.runtime.native import Kernel, keys
 
-Interpret = Callable[[int, tuple[str, ...], Dice], tuple[str, ...]]  # one step, by its index, on one word
+Text = tuple[str, ...]
+# Runs one step, by its index, on some words, and brings the states of their dice up to date.
+Interpret = Callable[[int, list[Text], list[int]], Sequence[Text | WordError]]
+_NO_TEXT = re.compile(b"[" + tables.OTHER_BYTE + tables.FAIL_BYTE + b"]")
 
 
 class Route:
@@ -41,16 +45,14 @@ class Route:
         return lines
 
     def _interpreted(self, step: int, lines: bytes, dice: bytearray) -> bytes:
-        labels, words = self._labels, lines.split(b"\n")[:-1]
+        words = lines.split(b"\n")[:-1]
         states = memoryview(dice or bytearray(8 * len(words))).cast("Q")
-        for number, word in enumerate(words):
-            die = Dice(states[number])
-            try:
-                symbols = self._interpret(step, tuple(labels.symbol(ord(c)) for c in word.decode()), die)
-                if not all(symbol in labels for symbol in symbols):
-                    raise WordError("a symbol has no label")
-                words[number] = "".join(chr(labels.label(symbol)) for symbol in symbols).encode()
-            except (WordError, UnicodeError):
-                words[number] = tables.FAIL_BYTE
-            states[number] = die.state
-        return b"\n".join([*words, b""])
+        alive = [number for number, word in enumerate(words) if not _NO_TEXT.search(word)]
+        texts = [tuple([self._labels.symbol(ord(label)) for label in words[number].decode()]) for number in alive]
+        rolled = [states[number] for number in alive]
+        results = [tables.FAIL_BYTE] * len(words)
+        for number, text, state in zip(alive, self._interpret(step, texts, rolled), rolled, strict=True):
+            states[number] = state
+            if not isinstance(text, WordError) and all(symbol in self._labels for symbol in text):
+                results[number] = "".join([chr(self._labels.label(symbol)) for symbol in text]).encode()
+        return b"\n".join([*results, b""])

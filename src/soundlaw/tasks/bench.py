@@ -10,7 +10,7 @@ from typing import NamedTuple
 from soundlaw.cascade import Cascade
 from soundlaw.errors import SoundlawError
 from soundlaw.machine import Machine
-from soundlaw.runtime.batch import interpret_each, joined
+from soundlaw.runtime.batch import joined
 
 _PATIENCE = 1.0  # seconds for each slow engine
 _KERNEL_WORDS = 200_000
@@ -46,8 +46,8 @@ def time_engines(cascade: Cascade, words: list[str], seed: int = 0, machine: Mac
     started = perf_counter()
     machine = machine or cascade.compile(words)
     compiling = perf_counter() - started
-    interpret_each(words[:3], cascade.interpret, seed)  # its matchers are built on first use
-    interpreter, expected = _sample(words, lambda word: interpret_each([word], cascade.interpret, seed).results[0])
+    cascade._interpreter.interpret_all(words[:3], seed)  # its matchers are built on first use
+    interpreter, expected = _sample(words, lambda word: cascade._interpreter.interpret_all([word], seed).results[0])
     found = machine._batches.words(words[: len(expected)], seed).results
     for word, ours, theirs in zip(words, found, expected, strict=False):
         if ours != theirs:

@@ -7,10 +7,8 @@ from typing import NamedTuple
 
 from soundlaw import ir, limits
 from soundlaw.cascade import Cascade
-from soundlaw.common.dice import Dice
 from soundlaw.errors import WordError
-from soundlaw.interpreter import Interpreter
-from soundlaw.interpreter.derivation import derive
+from soundlaw.interpreter.lines import Interpreter
 from soundlaw.interpreter.scanner import ENDLESS
 from soundlaw.ir.program import changes
 
@@ -38,13 +36,11 @@ def failed_assertions(cascade: Cascade) -> Iterator[Finding]:
 def used_rules(cascade: Cascade, lexicon: list[str]) -> tuple[set[ir.Origin], list[WordError]]:
     """The rules that change a word of the lexicon, and the errors of the words that fail."""
     used: set[ir.Origin] = set()
-    errors = []
-    seeds = range(8 if cascade._has_chance else 1)
-    for word in lexicon:
-        derivations = [derive(cascade._interpreter, word, seed) for seed in seeds]
-        used.update(event.step.origin for each in derivations for event in each.events if event.changed)
-        errors += [each.error for each in derivations if each.error][:1]
-    return used, errors
+    errors: dict[int, WordError] = {}
+    for seed in range(8 if cascade._has_chance else 1):
+        watch = lambda effect: used.add(effect.step.origin) if effect.changed else None  # noqa: E731
+        errors = cascade._interpreter.interpret_all(lexicon, seed, watch).failures | errors
+    return used, [errors[index] for index in sorted(errors)]
 
 
 def written_rules(cascade: Cascade) -> list[ir.Origin]:
@@ -89,8 +85,5 @@ def from_transducers(cascade: Cascade, lexicon: list[str]) -> Iterator[Finding]:
 
 
 def _loops(cascade: Cascade, step: ir.Step, word: ir.Text) -> bool:
-    try:
-        cascade._interpreter.run([step], word, Dice(0))
-    except WordError as error:
-        return error.message == ENDLESS or "grown" in error.message
-    return False
+    (found,) = cascade._interpreter.run([step], [word], [0])
+    return isinstance(found, WordError) and found.message in (ENDLESS, limits.OVERGROWN)

@@ -12,13 +12,14 @@ from typing import NamedTuple
 
 from soundlaw import ir
 from soundlaw.cascade import Cascade
+from soundlaw.common.batch import Batch
 from soundlaw.common.phrases import WHITE_SPACE
 from soundlaw.compiler.inventory import Inventory
 from soundlaw.compiler.queries.equivalence import prove
 from soundlaw.errors import WordError
 from soundlaw.ir import facts
 from soundlaw.machine import Machine
-from soundlaw.runtime.batch import Batch, Batches
+from soundlaw.runtime.batch import Batches
 from soundlaw.runtime.labels import is_plain_letter
 
 _WORDS, _SLOW_WORDS = 300_000, 1_500  # how many to try: in the kernel; and with chance or interpreted rules

@@ -40,9 +40,9 @@ class Score:
         self.dialect = dialect
         self.words = []
         changed: dict[ir.Origin, list[Scored]] = {origin: [] for origin in written_rules(cascade)}
-        for pair in pairs:
-            derivation = derive(cascade._interpreter, pair.word, seed)
-            derivation.events = [event for event in derivation.events if event.changed]
+        pairs = list(pairs)
+        derivations = derive(cascade._interpreter, [pair.word for pair in pairs], seed)
+        for pair, derivation in zip(pairs, derivations, strict=True):
             self.words.append(Scored(pair, derivation))
             for origin in {event.step.origin for event in derivation.events}:
                 changed[origin].append(self.words[-1])
