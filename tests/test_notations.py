@@ -13,6 +13,7 @@ EXAMPLES = {
     "highland.rules": ("scapp", {"pataka": "pasaxa", "amta": "hanta", "pilosa": "pillosa"}),
     "river.zt": ("zts", {"ranki": "raŋgi", "akpa": "ahpa", "kantu#v": "kandun"}),
     "island.sca": ("cscsca", {"akpa": "aʔapa", "sampi": "hamepi", "pataka": "fakaʔa"}),
+    "forest.sc": ("sca2", {"kiteru": "chider", "urpi": "upri", "hasina": "heshina", "pilosa": "pillosa"}),
     "valley.rsca": ("asca", {"pa.ta.ka": "paˈtaː.xa", "ran.ki": "ˈra\u0303ŋ.ɡi", "hai.tu": "ˈheːθ"}),
 }
 
@@ -60,6 +61,7 @@ def test_constructs(notation, rules, expected):
     [
         ("* t d a_a", "geoff"),
         ("t / d / a_a", "scapp"),
+        ("t→d/a_a", "sca2"),
         ("t -> d (a _ a);", "zts"),
         ("t >> d / a _ a", "cscsca"),
         ("t > d / V_V:[+long]", "asca"),

@@ -7,9 +7,11 @@ lower(request: Request) -> ir.Program       or RuleError, with later faults of t
 Beside them:
     source        rule files as text, and the request to read one
     detection     which notation a file is in; and lowering it as that
+    foreign       files that are not rules in any of them
+    bounds, slips   refusing a file past a limit; remarks on lines that are likely mistakes
     parsing       grammars, and errors that point at a line
     building, resemblance   shorthands for lowerings and for detection
 """
 
 # The one place where a notation is registered. Nothing is imported here, so that asking for the names is free.
-NAMES = ("geoff", "scapp", "zts", "cscsca", "asca")
+NAMES = ("geoff", "scapp", "zts", "cscsca", "asca", "sca2")

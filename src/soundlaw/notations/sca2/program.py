@@ -1,0 +1,66 @@
+"""The whole file as a program. The rewrite rules are also its reading of words and, turned round, its spelling."""
+
+from __future__ import annotations
+
+from soundlaw import ir
+from soundlaw.errors import SoundlawError
+from soundlaw.notations.building import all_of, scan, text
+from soundlaw.notations.sca2.lines import STAGE, Change, Rewrite, saved_words, sort
+from soundlaw.notations.sca2.rules import lower_rule
+from soundlaw.notations.sca2.slips import Slips
+from soundlaw.notations.sca2.syntax import Sign, Syntax
+from soundlaw.notations.source import Request, Source
+
+_NO_TRAILING_SPACES = scan(ir.Rewrite(ir.sequence(all_of(ir.among(" "), 1), ir.END), ()))
+
+
+def read(request: Request) -> ir.Program:
+    source, rewrites_output = request.source, _rewrites_output(request)
+    file = sort(source, rewrites_output=rewrites_output)
+    if not file.steps:
+        line = next((line.number for line in file.ignored if "/" in line.text), 1)
+        raise source.error(
+            "this file has no sound change; one is `target/replacement/environment`, as in t/d/V_V", line
+        )
+    syntax, slips = Syntax(source, file.categories), Slips(source, file)
+    steps: list[ir.Step] = []
+    stages = 0
+    for step in file.steps:
+        if isinstance(step, Change):
+            rule = syntax.rule(step)
+            slips.check(step, rule)
+            if Sign.FOCUS in rule.environment.items:
+                steps.append(ir.Change(source.origin(step.number), (lower_rule(rule, file.categories),)))
+        else:
+            stages += 1
+            name = source.lines[step.number - 1].removeprefix(STAGE).strip()
+            steps.append(ir.Landmark(source.origin(step.number, name or f"stage {stages}")))
+    reading = [_replacing(rewrite.written, rewrite.meant) for rewrite in file.rewrites]
+    words = saved_words(source, file)
+    return ir.Program(
+        tuple(steps),
+        reading=(ir.Change(source.origin(0, text="reading the word"), (*reading, _NO_TRAILING_SPACES)),),
+        spelling=_spelling(file.rewrites, source) if rewrites_output else (),
+        letters=frozenset("".join(file.categories.values())),
+        feeds=(ir.Feed(None, words=words),) if words else (),
+        remarks=slips.remarks(rewrites_output=rewrites_output),
+    )
+
+
+def _rewrites_output(request: Request) -> bool:
+    answer = request.defines.get("rewrite_output", "yes").lower()
+    if answer in ("yes", "on", "true", "1", ""):
+        return True
+    if answer in ("no", "off", "false", "0"):
+        return False
+    raise SoundlawError(f"rewrite_output is yes or no, not {answer!r}")
+
+
+def _spelling(rewrites: list[Rewrite], source: Source) -> tuple[ir.Change, ...]:
+    """In the order of the file, as in the original, and not the reverse."""
+    rules = tuple(_replacing(rewrite.meant, rewrite.written) for rewrite in rewrites if rewrite.meant)
+    return (ir.Change(source.origin(0, text="spelling the word"), rules),) if rules else ()
+
+
+def _replacing(old: str, new: str) -> ir.Rule:
+    return ir.Rule((ir.Branch(ir.Rewrite(ir.literal(old), text(*new)), skip=0 if old else 1),))

@@ -1,0 +1,62 @@
+"""One sound change as IR. The left context is used up by a match, and the right one is not."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from lark import Token
+
+from soundlaw import ir
+from soundlaw.notations.building import absent, all_of, compute, text
+from soundlaw.notations.sca2.contexts import Reader, exception_pattern
+from soundlaw.notations.sca2.syntax import Rule, Sign
+
+_MEMBER = "member"
+
+# A scan whose cursor stands on the sign of a gloss leaves the line.
+_GLOSS = ir.Branch(ir.sequence(ir.among("‣"), all_of(ir.ANY)), skip=1)
+
+
+def lower_rule(rule: Rule, categories: dict[str, str]) -> ir.Rule:
+    """The environment must have a _. Where it has several, the last is the one that changes."""
+    items, reader = rule.environment.items, Reader(rule.target)
+    focus = max(place for place, item in enumerate(items) if item is Sign.FOCUS)
+    left, right = reader.pattern(items[:focus]), reader.pattern(items[focus + 1 :])
+    rewrite = _rewrite(rule, categories)
+    if rule.exception is None:
+        pattern = ir.sequence(ir.Part(ir.Role.CONTEXT, left), rewrite, ir.Part(ir.Role.CONTEXT, ir.ahead(right)))
+    else:
+        # An exception ends the attempt: it does not send a gap on to seek another target.
+        found = ir.Commit(ir.sequence(left, ir.ahead(reader.pattern(items[focus:]))))
+        excepted = exception_pattern(rule.exception, rule.target)
+        pattern = ir.sequence(ir.Part(ir.Role.CONTEXT, found), ir.Part(ir.Role.EXCEPTION, absent(excepted)), rewrite)
+    return ir.Rule((_GLOSS, ir.Branch(pattern, skip=0 if rule.target else 1)))
+
+
+def _rewrite(rule: Rule, categories: dict[str, str]) -> ir.Pattern:
+    places: list[ir.Pattern] = [ir.among(letters) for letters in rule.target]
+    if rule.replacement is None:
+        names = [f"letter {number}" for number in range(1, len(places) + 1)]
+        return ir.Rewrite(ir.sequence(*map(ir.Capture, names, places)), tuple(map(ir.Copy, reversed(names))))
+    replacement, members = rule.replacement, rule.category
+    if members is None or not any(token in categories for token in replacement):
+        return ir.Rewrite(ir.sequence(*places), text(*_written(replacement, {}, 0)))
+    counterpart = compute(
+        f"map[{members[0]} > {''.join(replacement)}]",
+        lambda member: _written(replacement, categories, members.index(member[0])),
+        _MEMBER,
+    )
+    return ir.Rewrite(ir.sequence(ir.Capture(_MEMBER, places[0]), *places[1:]), counterpart)
+
+
+def _written(replacement: Sequence[Token], categories: dict[str, str], index: int) -> ir.Text:
+    """Each category gives its member of that index, or nothing if it is too short."""
+    letters = ""
+    for token in replacement:
+        if token.type == "TWIN":
+            letters += letters[-1:]
+        elif token in categories:
+            letters += categories[token][index : index + 1]
+        else:
+            letters += token
+    return tuple(letters)
