@@ -9,8 +9,10 @@ from typing import Protocol, cast
 
 from soundlaw import ir
 from soundlaw.errors import RuleError, SoundlawError
-from soundlaw.notations import NAMES
+from soundlaw.notations import NAMES, foreign, sca2
 from soundlaw.notations.source import Request
+
+_CLOSE = 0.25  # the difference in resemblance within which notations are rivals
 
 
 class Notation(Protocol):
@@ -29,10 +31,21 @@ def notation(name: str) -> Notation:
 
 def lower(request: Request) -> ir.Program:
     """Lower a file, and note in the request which notation it was, if that was left open."""
+    if _ending(request) in foreign.SPREADSHEETS:
+        raise _not_rules("a spreadsheet", request)
     if request.notation is None:
-        request.notation = _detect(request)
-    program = _lower_as(request.notation, request)
+        request.notation, program = _detect(request)
+    else:
+        try:
+            program = _lower_as(request.notation, request)
+        except RuleError:
+            _refuse_words(request)
+            raise
     return replace(program, steps=program.steps[slice(*request.span)]) if request.span else program
+
+
+def _ending(request: Request) -> str:
+    return os.path.splitext(request.path)[1].lower()
 
 
 def _lower_as(name: str, request: Request) -> ir.Program:
@@ -42,22 +55,79 @@ def _lower_as(name: str, request: Request) -> ir.Program:
         raise request.source.error("a rule of this file is too long or nested too deeply", 1) from None
 
 
-def _detect(request: Request) -> str:
-    """The ending narrows the field and resemblance ranks it. Parsing decides between close rivals."""
-    ending = os.path.splitext(request.path)[1].lower()
-    field = [name for name in NAMES if ending in notation(name).EXTENSIONS] or list(NAMES)
-    scores = {name: notation(name).resemblance(request.source.text) for name in field}
-    ranked = sorted(field, key=lambda name: -scores[name])
-    rivals = [name for name in ranked if scores[name] >= scores[ranked[0]] - 0.25]
-    if len(rivals) == 1:
-        return rivals[0]
-    readings = {}
-    for name in rivals:
+def _detect(request: Request) -> tuple[str, ir.Program]:
+    """Parsing decides between close rivals. If none reads the file, the error is that of the likeliest."""
+    scores = _rivals(request)
+    readings: dict[str, ir.Program] = {}
+    errors: dict[str, RuleError] = {}
+    for name, score in scores.items():
+        if any(scores[other] > score for other in readings):
+            break
         try:
             readings[name] = _lower_as(name, request)
-        except RuleError:
-            continue
-    best = [name for name in readings if scores[name] == max(map(scores.__getitem__, readings))]
-    if len(best) > 1 and any(readings[name].steps for name in best):
-        raise request.source.error(f"this file could be {' or '.join(best)}; say which with --notation", 1)
-    return (best or ranked)[0]
+        except RuleError as error:
+            errors[name] = error
+    if len(readings) > 1 and any(program.steps for program in readings.values()):
+        raise request.source.error(f"this file could be {' or '.join(readings)}; say which with --notation", 1)
+    if readings:
+        return next(iter(readings.items()))
+    likeliest = next(iter(scores))
+    raise _explained(errors[likeliest], likeliest, request)
+
+
+def _rivals(request: Request) -> dict[str, float]:
+    """The notations to try, likeliest first. The ending narrows the field, and resemblance ranks it."""
+    text, ending = request.source.text, _ending(request)
+    if ending == ".bsc" or foreign.has_brassica_block(text):
+        raise _brassica(request)
+    if sca2.is_unmistakable(text):
+        return {"sca2": 1.0}
+    if foreign.has_brassica_flag(text):
+        raise _brassica(request)
+    # SCA² ignores any line that it cannot read, so that it parses a file is no evidence, and it is no one's rival.
+    strict = [name for name in NAMES if name != "sca2"]
+    owners = [name for name in strict if ending in notation(name).EXTENSIONS]
+    if ending in sca2.EXTENSIONS:
+        if sca2.resemblance(text) >= 0.5:
+            return {"sca2": 1.0}
+    elif not owners and sca2.is_changes_and_prose(text):
+        return {"sca2": 1.0}
+    if len(owners) == 1:
+        return {owners[0]: 1.0}
+    scores = {name: notation(name).resemblance(text) for name in owners or strict}
+    ranked = sorted(scores, key=lambda name: -scores[name])
+    return {name: scores[name] for name in ranked if scores[name] >= scores[ranked[0]] - _CLOSE}
+
+
+def _explained(error: RuleError, assumed: str, request: Request) -> RuleError:
+    """The error to show for a file that no notation could read."""
+    _refuse_words(request)
+    text = request.source.text
+    is_unclaimed = _ending(request) not in notation(assumed).EXTENSIONS
+    if is_unclaimed and foreign.has_brassica_statement(text):
+        return _brassica(request)
+    note = f"read as {assumed}; if the file is in another notation, choose that with --notation"
+    if is_unclaimed and foreign.may_be_brassica(text):
+        note += "; it may be Brassica's, which soundlaw does not read"
+    explained = RuleError(f"{error.message} ({note})", error.path, error.line, error.column, error.text)
+    explained.others = error.others
+    return explained
+
+
+def _refuse_words(request: Request) -> None:
+    text = request.source.text
+    likeness = max(notation(name).resemblance(text) for name in NAMES)
+    if kind := foreign.words_or_table(text, _ending(request), resembles_rules=likeness >= _CLOSE):
+        raise _not_rules(kind, request) from None
+
+
+def _not_rules(kind: str, request: Request) -> RuleError:
+    order = "the rules come first and the words second, as in `soundlaw apply RULES WORDS`"
+    return RuleError(f"this looks like {kind}, not a rule file; {order}", request.path)
+
+
+def _brassica(request: Request) -> RuleError:
+    message = (
+        f"this is a Brassica file, which soundlaw does not read; the notations that it reads are {', '.join(NAMES)}"
+    )
+    return RuleError(f"{message} (if the file is in one of them, say which with --notation)", request.path)
