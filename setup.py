@@ -1,10 +1,13 @@
 """What pyproject.toml cannot say: where grammars/ goes, its parse tables, and that the C is optional."""
 
+import os
+import subprocess
 import sys
 import sysconfig
 from glob import glob
 
 from setuptools import Extension, find_packages, setup
+from setuptools.command.build_py import build_py
 
 # One wheel serves every Python from 3.11, the first whose stable ABI has buffers.
 STABLE_ABI = sys.version_info >= (3, 11) and not sysconfig.get_config_var("Py_GIL_DISABLED")
@@ -23,7 +26,23 @@ def extension(name, folder):
     )
 
 
+class BuildWithTables(build_py):
+    """Reading an example of each notation leaves its parse tables beside its grammar."""
+
+    SCRIPT = """import contextlib, sys, soundlaw
+for path in sys.argv[1:]:
+    with contextlib.suppress(Exception):
+        soundlaw.read(path)"""
+
+    def run(self):
+        super().run()
+        if not self.editable_mode:
+            script = f"import sys; sys.path.insert(0, {os.path.abspath(self.build_lib)!r})\n{self.SCRIPT}"
+            subprocess.run([sys.executable, "-B", "-c", script, *glob("examples/*")], check=True)
+
+
 setup(
+    cmdclass={"build_py": BuildWithTables},
     packages=[*find_packages("src"), "soundlaw.grammars"],
     package_dir={"": "src", "soundlaw.grammars": "grammars"},
     package_data={"soundlaw.grammars": ["*.lark"], "": ["py.typed", "*.pyi", "*.html"]},

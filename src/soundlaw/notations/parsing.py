@@ -2,24 +2,48 @@
 
 from __future__ import annotations
 
+import os
+import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
-from importlib.resources import files
+from importlib import import_module
 from typing import Any
 
+import lark
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 from lark.parsers.lalr_interactive_parser import InteractiveParser
 
 from soundlaw import limits
-from soundlaw.errors import RuleError
+from soundlaw.common.files import replacing
+from soundlaw.errors import RuleError, SoundlawError
+
+
+def grammar_folder() -> str:
+    return os.path.dirname(str(import_module("soundlaw.grammars").__file__))
 
 
 @cache
 def grammar(name: str, *starts: str, **options: Any) -> Lark:
-    """The LALR parser for grammars/NAME.lark."""
-    text = files("soundlaw.grammars").joinpath(f"{name}.lark").read_text(encoding="utf-8")
-    return Lark(text, start=list(starts), **{"parser": "lalr", "propagate_positions": True, **options})
+    """The LALR parser for grammars/NAME.lark.
+
+    Working out its tables takes longer than a whole everyday run. So they are kept beside the grammar, as a .pyc is
+    kept beside its source and on the same trust; setup.py sees to it that an install comes with them.
+    """
+    stem = os.path.join(grammar_folder(), name)
+    with open(f"{stem}.lark", encoding="utf-8") as source:
+        text = source.read()
+    key = repr((lark.__version__, starts, options, text)).encode()
+    path = f"{stem}.{zlib.crc32(key):08x}.tables"
+    # Lark and pickle have many ways to complain of a damaged file.
+    with suppress(Exception), open(path, "rb") as tables:
+        if tables.read(len(key)) == key:
+            return Lark.load(tables)
+    parser = Lark(text, start=list(starts), **{"parser": "lalr", "propagate_positions": True, **options})
+    with suppress(SoundlawError), replacing(path) as file:
+        file.write(key)
+        parser.save(file)
+    return parser
 
 
 def children(tree: Tree[Any]) -> list[Any]:
