@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
-from soundlaw.cli import main, options
+from soundlaw.cli import main
 
 ROOT = Path(__file__).parent.parent
 
@@ -45,7 +45,6 @@ def run(folder):
     """Runs a command line, checks its exit status, and returns the result."""
 
     def run(line, status=0, stdin=None):
-        options._warn_once.cache_clear()
         result = CliRunner().invoke(main, shlex.split(line), input=stdin, catch_exceptions=False)
         assert result.exit_code == status, result.output
         return result

@@ -21,7 +21,7 @@ _INTERPRETERS = WeakKeyDictionary()
 def both_interpreters(cascade):
     """The one in Python, which is the specification, and the native one."""
     if cascade not in _INTERPRETERS:
-        program = cascade._program
+        program = cascade._lowered.program
         _INTERPRETERS[cascade] = Interpreter(program, PythonScanners()), Interpreter(program, NativeScanners())
     return _INTERPRETERS[cascade]
 
@@ -43,7 +43,7 @@ def interpreted_outcomes(cascade, word):
 
 
 def _through_tables(module, machine, words, seed):
-    (tables,) = machine._compiled.route
+    (tables,) = machine._compiled.artifact.route
     text = "".join(word + "\n" for word in words).encode()
     lines = module.Kernel(*tables).run(text, module.keys(text, basis(seed))).split(b"\n")[:-1]
     return [None if FAIL_BYTE in line else line.decode() for line in lines]

@@ -1,11 +1,15 @@
 import json
 import os
+import shutil
 import subprocess
 import sys
+from itertools import count
 
 import pytest
 
+import soundlaw
 from soundlaw.engines import cache
+from soundlaw.notations.parsing import grammar_folder
 
 RULES = "V = aeiou\n* t d V_V\n"
 
@@ -50,11 +54,25 @@ def entries():
     return os.listdir(cache.folder())
 
 
-def test_auto_compiles_only_for_many_words(run):
-    run("apply r.sca", stdin="ata\n" * 200)
-    assert entries() == []
-    assert run("apply r.sca", stdin="ata\n" * 3_000_000).stdout == "ada\n" * 3_000_000
-    assert len(entries()) == 1
+@pytest.fixture
+def steady_clock(monkeypatch):
+    """By which every chunk takes the interpreter half a second."""
+    monkeypatch.setattr("soundlaw.engines.auto.perf_counter", count(0, 0.5).__next__)
+
+
+@pytest.mark.parametrize("is_piped", [False, True])
+def test_auto_compiles_only_for_many_words(is_piped, steady_clock, write, run):
+    for size, compiled in ((200, 0), (1_000_000, 1)):
+        words = "ata\n" * size
+        result = run("apply r.sca", stdin=words) if is_piped else run(f"apply r.sca {write('words', words)}")
+        assert result.stdout == "ada\n" * size
+        assert len(entries()) == compiled
+
+
+def test_auto_gives_up_a_compilation_that_costs_too_much(steady_clock, monkeypatch, write, run):
+    monkeypatch.setattr("soundlaw.compiler.budget.perf_counter", count(0, 1_000).__next__)
+    result = run(f"apply r.sca {write('words', 'ata' + chr(10) * 100_000)}")
+    assert (result.stdout.split(), result.stderr, entries()) == (["ada"], "", [])
 
 
 def test_the_cache_follows_includes_options_and_letters(write, run):
@@ -69,13 +87,32 @@ def test_the_cache_follows_includes_options_and_letters(write, run):
         assert run(f"apply main.sca --engine fst {options} -w {word}").stdout == result + "\n"
 
 
-def test_a_cached_machine_spares_the_parser_and_a_damaged_one_is_replaced(run, monkeypatch):
+def test_a_cached_machine_spares_the_compiler_and_a_damaged_one_is_replaced(run, monkeypatch):
     run("apply r.sca --engine fst -w ata")
     with monkeypatch.context() as patch:
-        patch.setattr("soundlaw.notations.detection._lower_as", None)
-        assert run("apply r.sca -w tata").stdout == "tada\n"
+        patch.setattr("soundlaw.engines.auto.compile_rules", None)
+        assert run("apply r.sca --engine fst -w tata").stdout == "tada\n"
     os.truncate(os.path.join(cache.folder(), *entries()), 100)
     assert run("apply r.sca --engine fst -w ata").stdout == "ada\n"
+
+
+def test_the_cache_notices_an_include_that_appears_nearer(write, run):
+    write("lang/main.sca", "!include file=part\n")
+    write("part.sca", "* t d _\n")
+    assert run("apply lang/main.sca --engine fst -w ta").stdout == "da\n"
+    write("lang/part.sca", "* t s _\n")
+    assert run("apply lang/main.sca --engine fst -w ta").stdout == "sa\n"
+
+
+def test_the_cache_does_not_outlive_the_code(folder):
+    shutil.copytree(os.path.dirname(soundlaw.__file__), folder / "lib" / "soundlaw")
+    shutil.copytree(grammar_folder(), folder / "lib" / "soundlaw" / "grammars", dirs_exist_ok=True)
+    command = [sys.executable, "-m", "soundlaw", "apply", "r.sca", "--engine", "fst", "-w", "ata"]
+    for addition, size in (("", 1), ("", 1), ("# mended\n", 2)):
+        with open(folder / "lib" / "soundlaw" / "compiler" / "rule.py", "a") as file:
+            file.write(addition)
+        subprocess.run(command, env={**os.environ, "PYTHONPATH": str(folder / "lib")}, check=True)
+        assert len(entries()) == size
 
 
 def test_the_cache_is_bounded_and_spares_other_files(write, run, monkeypatch):
@@ -194,3 +231,49 @@ def test_outcomes_top_and_best(write, run):
     assert run("apply c.rules -w a --outcomes").stdout == "a\tx\t0.5\na\ty\t0.3\na\tz\t0.2\n"
     assert run("apply c.rules -w a --top 1").stdout == "a\tx\t0.5\na\t(all others)\t0.5\n"
     assert run("apply c.rules -w aa --best").stdout == "xx\n"
+
+
+def test_stages_are_one_pass_and_a_failure_is_said_once(write, run):
+    write("s.sca", "!heading A\n* t d _\n!heading B\n* 0 x _q B\n!heading C\n* a e _ 50\n")
+    result = run("apply s.sca --stages --engine fst -w ta -w tq --seed 1", 1)
+    assert result.stdout == f"da\tda\t{run('apply s.sca -w ta --seed 1').stdout}dq\t\t\n"
+    assert (result.stderr.count("never stops"), "1 word failed" in result.stderr, entries()) == (1, True, [])
+
+
+@pytest.mark.parametrize("engine", ["auto", "fst"])
+def test_the_best_of_more_outcomes_than_a_float_can_tell_apart(engine, write, run):
+    write("c.rules", "a / %{19%z, 9%b, 9%c, 9%d, 9%e, 9%f, 9%g, 9%h, 9%i, j} / _")
+    assert run(f"apply c.rules --best --engine {engine} -w {'a' * 500}").stdout == "z" * 500 + "\n"
+
+
+def test_outcomes_where_a_rule_is_interpreted(write, run):
+    write("c.sca", "* a e _ 25\n* .+ %2%2 _\n")
+    for engine in ("auto", "fst", "interpreter"):
+        result = run(f"apply c.sca -w ta --top 1 --engine {engine}")
+        assert (result.stdout, "inventory" in result.stderr) == ("ta\ttata\t0.75\nta\t(all others)\t0.25\n", False)
+
+
+def test_a_word_with_too_many_outcomes_fails_alone(write, run):
+    write("c.sca", "* a <@+cdefghijlmnopqrsuvwx> _\n* b <@+cdefghijlmnopqrsuvwx> _")
+    result = run("apply c.sca --outcomes -w t -w aabb -w k", 1)
+    assert result.stdout == "t\tt\t1\naabb\t\t\nk\tk\t1\n"
+    assert "over 100,000 outcomes" in result.stderr
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a shell's redirections")
+def test_odd_places_to_write(folder):
+    def shell(line):
+        return subprocess.run(f'"{sys.executable}" -m soundlaw {line}', shell=True, capture_output=True)
+
+    (folder / "log").write_text("kept\n")
+    shell("apply r.sca -w ata -o /dev/stdout >> log")
+    assert (folder / "log").read_text() == "kept\nada\n"
+    for command in ("apply r.sca -w ata", "trace r.sca ata"):
+        closed = shell(f"{command} >&-")
+        assert (closed.returncode, closed.stderr) == (2, b"cannot write the results: standard output is closed\n")
+    assert shell("apply r.sca -w ata -o out >&-").returncode == 0
+
+
+def test_help_in_a_legacy_code_page():
+    environment = {**os.environ, "PYTHONIOENCODING": "cp1251"}
+    assert "ztš".encode() in subprocess.check_output([sys.executable, "-m", "soundlaw", "--help"], env=environment)

@@ -1,10 +1,14 @@
+import io
+import logging
 import multiprocessing
 import os
 import pickle
 import random
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import pynini
 import pytest
@@ -12,6 +16,8 @@ from conftest import ROOT
 from engines import through_openfst
 
 import soundlaw
+from soundlaw import ir
+from soundlaw.notations import geoff
 from soundlaw.runtime import artifact
 from soundlaw.runtime.native import residue
 
@@ -77,6 +83,57 @@ def test_every_released_format_opens_whole(name, folder):
         assert [rule.line for rule in machine.interpreted_rules] == [2]
 
 
+def test_an_old_file_is_read_afresh_from_its_source(run, caplog):
+    path = ROOT / "tests" / "data" / "format-1-asca.far"
+    machine = soundlaw.load(path)
+    assert machine.apply_all(["pa.ta", "ˈta.ki"]) == ["pa.da.de", "ˈta.ki.ki"]
+    assert [rule.line for rule in machine.interpreted_rules] == [2]
+    assert "another release" in caplog.text
+    result = run(f"apply '{path}' -w pa.ta")
+    assert (result.stdout, "another release" in result.stderr) == ("pa.da.de\n", True)
+    assert without(["pynini"], "apply", str(path), "--engine", "fst", "-w", "pa.ta").stdout == "pa.da.de\n"
+    assert "out of date" in run(f"info '{path}'").stdout
+    run(f"compile '{path}' -o new.far")
+    assert "another release" not in run("apply new.far -w pa.ta").stderr
+
+
+@pytest.mark.parametrize("has_pynini", [True, False])
+def test_step_numbers_are_never_applied_to_another_lowering(has_pynini, folder, monkeypatch, caplog):
+    soundlaw.parse("* t d _\n* .+ %2%2 _\n* a e _", "geoff").compile().save("m.far")
+    with caplog.at_level(logging.WARNING):
+        assert (soundlaw.load("m.far").apply("ta"), caplog.text) == ("dede", "")
+    lower, more = geoff.lower, ir.Change(ir.Origin("", 0, "one more step of reading"), ())
+    monkeypatch.setattr(geoff, "lower", lambda request: replace(lower(request), reading=(more,)))
+    monkeypatch.setattr("soundlaw.machine.can_compile", lambda: has_pynini)
+    machine = soundlaw.load("m.far")
+    assert (machine.apply("ta"), machine.outcomes("ta")) == ("dede", {"dede": 1})
+    assert pickle.loads(pickle.dumps(machine)).apply("ta") == "dede"
+
+
+def test_a_fingerprint_is_the_same_in_every_process():
+    paths = [str(path) for path in sorted((ROOT / "examples").iterdir())]
+    code = f"""import soundlaw, soundlaw.engines.fingerprint as fingerprint
+for path in {paths}:
+    try:
+        print(fingerprint.of_lowering(soundlaw.read(path)._lowered.program))
+    except soundlaw.SoundlawError:
+        pass"""
+    first, second = (
+        subprocess.check_output([sys.executable, "-c", code], env={**os.environ, "PYTHONHASHSEED": seed})
+        for seed in "12"
+    )
+    assert first == second
+    assert len(set(first.split())) >= 6
+
+
+def test_a_loaded_machine_outlives_its_file(saved, write):
+    machine = soundlaw.load("m.fst")
+    shutil.copy(write("empty", ""), "m.fst")
+    assert pickle.loads(pickle.dumps(machine)).apply("atu") == "adu"
+    machine.save("again.fst")
+    assert through_openfst([pynini.Fst.read("again.fst")], "atu") == {"adu": 1}
+
+
 def test_truncation_is_refused(saved, write):
     for size in (0, 3, 4, 100, len(saved) // 2, len(saved) - 1):
         with pytest.raises(soundlaw.SoundlawError, match=r"truncated|not a compiled machine"):
@@ -88,18 +145,18 @@ def test_any_flipped_bit_is_refused(saved):
         damaged = bytearray(saved)
         damaged[at] ^= 1 << at % 8
         with pytest.raises(soundlaw.SoundlawError):
-            artifact.parsed(memoryview(damaged), "m.fst")
+            artifact.parsed(io.BytesIO(damaged), "m.fst")
 
 
 def test_a_newer_format_is_refused(saved, write):
-    with pytest.raises(soundlaw.SoundlawError, match="format 2, which is newer"):
-        soundlaw.load(write("new.fst", saved[:-12] + b"\2\0\0\0" + saved[-8:]))
+    with pytest.raises(soundlaw.SoundlawError, match="format 9, which is newer"):
+        soundlaw.load(write("new.fst", saved[:-12] + b"\11\0\0\0" + saved[-8:]))
 
 
 def test_damage_with_a_matching_checksum_raises_only_our_errors(saved, write):
     draw, refused = random.Random(0), 0
     size, _, version, magic = artifact._FOOTER.unpack(saved[-artifact._FOOTER.size :])
-    tables = saved.index(soundlaw.load("m.fst")._compiled.route[0].stages[0].backward)
+    tables = saved.index(soundlaw.load("m.fst")._compiled.artifact.route[0].stages[0].backward)
     for _ in range(int(os.environ.get("FUZZ_ROUNDS", 400))):
         body = bytearray(saved[: -artifact._FOOTER.size])
         for _ in range(draw.randint(1, 3)):

@@ -1,10 +1,12 @@
 """compile, info, trace, check, score, draw and bench."""
 
+import contextlib
 import html
 import os
 import re
 import shutil
 import subprocess
+import sys
 from xml.etree import ElementTree
 
 import pytest
@@ -170,3 +172,61 @@ def test_bench(run):
 @pytest.mark.parametrize("path", ["missing.sca", "missing.fst", "examples"])
 def test_an_unreadable_file_is_named(command, path, run):
     assert f"cannot read {path}" in run(f"{command} {path}", 2).stderr
+
+
+def test_a_tiny_budget_gets_a_message(write, run):
+    assert "too small" in run(f"compile {write('r.rsca', 'a > e')} --max-states 1", 2).stderr
+
+
+def test_a_rule_whose_tables_are_too_big_is_interpreted(monkeypatch):
+    monkeypatch.setattr("soundlaw.compiler.build._STAGE_CELLS", 2_000)
+    monkeypatch.setattr("soundlaw.compiler.build._RULE_CELLS", 2_000)
+    machine = soundlaw.parse("* t d _\n* a b _......c\n* b p _", "geoff").compile()
+    assert [(rule.line, "tables" in rule.reason) for rule in machine.interpreted_rules] == [(2, True)]
+    assert machine.apply("taaaaaaac") == "dpaaaaaac"
+
+
+def test_a_widened_range_hides_only_dead_rules(write, run, monkeypatch):
+    write("r.sca", "* ab x _\n* cde y _\n* ab z _\n* cde z _\n* cd z _\n")
+    assert re.findall(r"r.sca:(\d)", run("check r.sca").stdout) == ["3", "4"]
+    monkeypatch.setattr("soundlaw.compiler.queries.ranges._STATES", 1)
+    assert re.findall(r"r.sca:(\d)", run("check r.sca").stdout) == ["3"]
+
+
+def test_a_title_with_no_rules_is_not_a_step(write, run):
+    write("r.rsca", "@ Spirant\n t > s / _i\n@ Nothing yet\n@ Apocope\n i > * / _#\n")
+    assert re.findall(r"(?m)^ +(\d)", run("trace r.rsca ka.ti").stdout) == ["2", "5"]
+
+
+@pytest.mark.parametrize(
+    ("command", "rules", "status"),
+    [
+        ("apply r.sca -w q", "* 0 \x1b _q B", 1),
+        ("apply r.sca -w a", "* a \x1b( _ \x1b", 2),
+        ("check r.sca", "* a \x1b( _ \x1b", 1),
+        ("check r.sca", "* \x1b \x1b _", 0),
+        ("compile r.sca", "* .+ %2%2\x1b _", 0),
+        ("info r.sca --ir", "!heading \x1b\n* a \x1b _", 0),
+        ("trace r.sca a", "!heading \x1b\n* a \x1b _", 0),
+    ],
+)
+def test_escape_codes_never_reach_the_terminal(command, rules, status, write, run):
+    write("r.sca", rules)
+    output = run(f"{command} --notation geoff", status).output
+    assert ("\x1b" in output, "\\x1b" in output) == (False, True)
+
+
+@pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a terminal")
+@pytest.mark.parametrize("command", ["check", "compile", "apply -w a --engine fst"])
+def test_a_long_wait_shows_progress(command, folder):
+    code = "import soundlaw.cli as cli; cli.terminal._PATIENCE = 0; cli.main()"
+    ours, theirs = os.openpty()
+    arguments = [sys.executable, "-c", code, *command.split(), "examples/coastal.sca"]
+    with subprocess.Popen(arguments, stderr=theirs, stdout=subprocess.DEVNULL, env={**os.environ, "TERM": "xterm"}):
+        os.close(theirs)
+        shown = b""
+        with contextlib.suppress(OSError):
+            while more := os.read(ours, 4096):
+                shown += more
+    os.close(ours)
+    assert re.search(rb"compiling rules|composing|looking for dead rules|working", shown)

@@ -11,6 +11,7 @@ from strategies import LETTERS, changes, lotteries, plain_rules, programs, rules
 
 from soundlaw import ir
 from soundlaw.cascade import Cascade
+from soundlaw.engines.lowered import Lowered
 from soundlaw.ir.printer import show_steps
 
 word_lists = st.lists(words, min_size=6, max_size=12)
@@ -18,7 +19,7 @@ word_lists = st.lists(words, min_size=6, max_size=12)
 
 def compiled(program):
     note(show_steps(program.steps))
-    cascade = Cascade(program, [])
+    cascade = Cascade(Lowered(program))
     machine = cascade.compile([LETTERS], max_states=20_000)
     assume(not machine.interpreted_rules)
     return cascade, machine
@@ -50,7 +51,7 @@ def test_letters_that_no_rule_names_are_never_wrong(program, words):
 )
 def test_with_draws_in_any_scan(program, words, seed):
     cascade, machine = compiled(program)
-    in_order = all(stage.draws_in_kernel for stage in machine._compiled.stages)
+    in_order = all(stage.draws_in_kernel for stage in machine._compiled.artifact.stages)
     assert through_kernel(machine, words, seed) == through_loop(machine, words, seed)
     for word, result in zip(words, through_kernel(machine, words, seed), strict=True):
         outcomes = interpreted_outcomes(cascade, word)
@@ -77,8 +78,8 @@ def test_with_lotteries(program, words, seed):
 @given(weighted_programs, st.text(LETTERS, max_size=2))
 def test_one_transducer_keeps_all_probability(program, word):
     cascade, machine = compiled(program)
-    assume(machine._compose() is None)
-    whole = pynini.Fst.read_from_string(machine._compiled.whole.data)
+    assume(machine._compiled.compose() is None)
+    whole = pynini.Fst.read_from_string(machine._compiled.artifact.whole.data)
     assert through_openfst([whole], word) == pytest.approx(cascade.outcomes(word), abs=1e-5)
 
 

@@ -6,16 +6,15 @@ import struct
 import pytest
 from conftest import ROOT
 
-import soundlaw
 from soundlaw.common.dice import basis
-from soundlaw.runtime import _kernel, loop, tables
+from soundlaw.runtime import _kernel, artifact, loop, tables
 from soundlaw.runtime.tables import FAIL_BYTE
 
 
 @pytest.fixture(scope="module")
 def sound():
     """Of `t > d` between vowels, and a draw for a final `a`."""
-    return soundlaw.load(ROOT / "tests" / "data" / "format-1.fst")._compiled.route[0]
+    return artifact.read(ROOT / "tests" / "data" / "format-1.fst").route[0]
 
 
 def run(module, tables, text):

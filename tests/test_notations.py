@@ -23,7 +23,7 @@ def test_examples_are_detected_by_content_and_run(name):
     notation, expected = EXAMPLES[name]
     path = ROOT / "examples" / name
     for cascade in (soundlaw.read(path), soundlaw.parse(path.read_text(encoding="utf-8"))):
-        assert cascade._record[0]["notation"] == notation
+        assert cascade._lowered.requests[0].notation == notation
     assert_all_give(cascade, expected)
 
 
@@ -68,7 +68,7 @@ def test_constructs(notation, rules, expected):
     ],
 )
 def test_one_rule_is_enough_to_detect(rules, notation):
-    assert soundlaw.parse(rules)._record[0]["notation"] == notation
+    assert soundlaw.parse(rules)._lowered.requests[0].notation == notation
 
 
 def test_an_ambiguous_file_asks_for_the_notation():

@@ -30,7 +30,8 @@ def test_probe(notation, probe, tmp_path):
     if probe.get("error"):
         with pytest.raises(soundlaw.RuleError) as caught:
             read(notation, probe, tmp_path)
-        assert caught.value.line == probe.get("line", caught.value.line)
+        if "line" in probe:
+            assert caught.value.line == probe["line"]
         return
     cascade, words = read(notation, probe, tmp_path), probe["words"]
     wanted = probe.get("outcomes") or [{} if form is None else {form: 1} for form in probe["expected"]]

@@ -11,8 +11,8 @@ import soundlaw
 from soundlaw.cascade import Cascade
 from soundlaw.compiler.inventory import Inventory
 from soundlaw.compiler.queries.equivalence import prove
+from soundlaw.engines.lowered import Lowered
 from soundlaw.engines.outcomes import likeliest, probability
-from soundlaw.tasks.diff import Pair
 
 SHORT_WORDS = ["".join(letters) for length in range(6) for letters in product(LETTERS, repeat=length)]
 fewer = settings(max_examples=settings().max_examples // 3)
@@ -24,13 +24,13 @@ def geoff(rules):
 
 def test_the_best_form_is_not_the_best_path():
     machine = soundlaw.parse("a / %{40%x, 30%y, 30%z} / _\nz / y / _", "scapp").compile()
-    assert likeliest(machine, "a", 1) == {"y": pytest.approx(0.6, abs=1e-15)}
+    assert likeliest(machine._compiled, "a", 1).forms == {"y": pytest.approx(0.6, abs=1e-15)}
 
 
 @pytest.mark.parametrize("word", ["pa" * 40, "a" * 40])
 @pytest.mark.parametrize("output", ["ae", "a0"])
 def test_forty_sites_are_not_enumerated(word, output):
-    found = likeliest(geoff(f"* a <@+{output}> _").compile(), word, 5)
+    found = likeliest(geoff(f"* a <@+{output}> _").compile()._compiled, word, 5).forms
     assert len(found) == 5
     merges = (word, output) == ("a" * 40, "a0")
     assert max(found.values()) == pytest.approx(137_846_528_820 / 2**40 if merges else 2**-40, rel=1e-9)
@@ -46,13 +46,13 @@ def test_equal_words_of_a_phrase_draw_apart_and_alike_in_both_engines():
 
 @given(programs(changes(plain_rules(chance=True))), st.text(LETTERS, max_size=4), st.integers(0, 9))
 def test_ancestors_are_exactly_the_words_that_give_the_form(program, word, seed):
-    cascade = Cascade(program, [])
+    cascade = Cascade(Lowered(program))
     machine = cascade.compile([LETTERS])
     form = cascade.interpret(word, seed)
     found = machine.ancestors(form, limit=130)
     assert word in found
     assert [each for each in found if len(each) <= 4] == [w for w in SHORT_WORDS[:121] if form in cascade.outcomes(w)]
-    assert all(probability(machine, each, form) > 0 for each in found[-5:])
+    assert all(probability(machine._compiled, each, form) > 0 for each in found[-5:])
 
 
 def test_ancestors_by_shape_and_with_unnamed_letters():
@@ -68,10 +68,11 @@ def test_ancestors_by_shape_and_with_unnamed_letters():
 @fewer
 @given(programs(changes(plain_rules())), programs(changes(plain_rules())))
 def test_the_proof_alone_finds_the_shortest_differences(old, new):
-    differing = [word for word in SHORT_WORDS if Cascade(old, []).interpret(word) != Cascade(new, []).interpret(word)]
+    ours, theirs = Cascade(Lowered(old)), Cascade(Lowered(new))
+    differing = [word for word in SHORT_WORDS if ours.interpret(word) != theirs.interpret(word)]
     suspects, obstacle = prove(old, new, Inventory(frozenset(LETTERS), frozenset(), ()), 100_000)
     assert not obstacle
-    assert all(Cascade(old, []).interpret(word) != Cascade(new, []).interpret(word) for word in suspects)
+    assert all(ours.interpret(word) != theirs.interpret(word) for word in suspects)
     assert [len(word) for word in suspects[:1] if len(word) < 6] == [len(word) for word in differing[:1]]
 
 
@@ -85,8 +86,7 @@ def as_cscsca(rules):
 
 
 def is_proved(old, new, alphabet):
-    found = Pair(old, new, list(alphabet), 100_000).compare(1)
-    return not found.differences and not found.obstacle
+    return soundlaw.diff(old, new, list(alphabet)).proved
 
 
 @settings(max_examples=settings().max_examples // 10)

@@ -13,8 +13,9 @@ from soundlaw.errors import RuleError, SoundlawError, WordError
 from soundlaw.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from soundlaw.cascade import Cascade, parse, read
+    from soundlaw.cascade import Cascade, diff, parse, read
     from soundlaw.machine import Machine, load
+    from soundlaw.words import read_words
 
 __all__ = [
     "Cascade",
@@ -23,17 +24,21 @@ __all__ = [
     "SoundlawError",
     "WordError",
     "__version__",
+    "diff",
     "load",
     "parse",
     "read",
+    "read_words",
 ]
 
 _HOMES = {
     "Cascade": "cascade",
+    "diff": "cascade",
     "parse": "cascade",
     "read": "cascade",
     "Machine": "machine",
     "load": "machine",
+    "read_words": "words",
 }
 
 

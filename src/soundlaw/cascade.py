@@ -1,89 +1,105 @@
-"""A rule file, read and lowered."""
+"""Rule files, as Python programs meet them. docs/python.md is the promise; the work is done in tasks/."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from soundlaw import ir, limits
+from soundlaw import limits
 from soundlaw.common.encoding import tidy
+from soundlaw.common.listener import LOG
+from soundlaw.engines.auto import Engine
+from soundlaw.engines.compiled import compile_rules
+from soundlaw.engines.lowered import Lowered
 from soundlaw.errors import SoundlawError
-from soundlaw.interpreter.lines import Interpreter
-from soundlaw.ir import facts
-from soundlaw.ir.chain import chained
-from soundlaw.ir.program import changes, walk_rules
 from soundlaw.machine import Machine
-from soundlaw.notations.detection import lower
 from soundlaw.notations.source import Request
+from soundlaw.words import Path, word_list
 
 if TYPE_CHECKING:
-    from soundlaw.compiler.build import Progress
-    from soundlaw.interpreter.derivation import TraceStep
-
-Path = str | os.PathLike[str]
-Record = list[dict[str, Any]]  # for each file of a chain, all that it takes to read it again
+    from soundlaw.tasks.diff import Comparison
+    from soundlaw.tasks.findings import Finding
+    from soundlaw.tasks.score import Score
+    from soundlaw.tasks.trace import Trace
 
 
 class Cascade:
     """Ordered sound changes. Get one from `soundlaw.read` or `soundlaw.parse`."""
 
-    def __init__(self, program: ir.Program, record: Record) -> None:
-        self._program, self._record = program, record
-        self._interpreter = Interpreter(program)
+    def __init__(self, lowered: Lowered) -> None:
+        self._lowered = lowered
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return replay, (self._record,)
+        return replay, ([request.record() for request in self._lowered.requests],)
 
-    @property
-    def _has_chance(self) -> bool:
-        return facts.has_chance(self._program.steps)
-
-    @property
-    def _size(self) -> int:
-        """In nodes of the IR."""
-        rules = {rule for change in changes(self._program.steps) for rule in walk_rules(change.rules)}
-        return sum(1 for rule in rules for _ in facts.nodes(rule))
+    @cached_property
+    def _engine(self) -> Engine:
+        return Engine(self._lowered)
 
     def interpret(self, word: str, seed: int = 0) -> str:
         """The word's result. Where there is chance, the seed and the word decide it. Raises WordError."""
-        return self._interpreter.interpret(word, seed)
+        return self._lowered.interpreter.interpret(word, seed)
+
+    def apply_all(self, words: Iterable[str], seed: int = 0) -> list[str]:
+        """The same for each word, by the quickest engine. Raises WordError for the first that has no result."""
+        return self._engine.words(word_list(words), seed).checked()
 
     def outcomes(self, word: str) -> dict[str, float]:
         """Every result with its probability, likeliest first."""
-        return self._interpreter.outcomes(word)
+        return self._lowered.interpreter.outcomes(word)
 
-    def trace(self, word: str, seed: int = 0) -> list[TraceStep]:
+    def stages(self, word: str, seed: int = 0) -> dict[str, str]:
+        """The form after each heading."""
+        from soundlaw.tasks.stages import stages
+
+        return stages(self._lowered, word, seed)
+
+    def trace(self, word: str, seed: int = 0) -> Trace:
         """The rules that change the word, in order, each with the form before and after it."""
-        from soundlaw.interpreter.derivation import derive
+        from soundlaw.tasks.trace import trace
 
-        (derivation,) = derive(self._interpreter, [word], seed)
-        if derivation.error:
-            raise derivation.error
-        return derivation.changes()
+        (traced,) = trace(self._lowered, [word], seed)
+        if traced.error:
+            raise traced.error
+        return traced.steps
+
+    def check(self, lexicon: Iterable[str] | None = None) -> list[Finding]:
+        """What `soundlaw check` finds."""
+        from soundlaw.tasks.check import check
+
+        return check(self._lowered, None if lexicon is None else word_list(lexicon), LOG)
+
+    def score(self, pairs: Iterable[tuple[str, str]] | Mapping[str, str], seed: int = 0) -> Score:
+        """The results of words against their attested forms."""
+        from soundlaw.lexicon.pairs import Attested
+        from soundlaw.tasks.score import score
+
+        rows = [
+            row if isinstance(row, str) else tuple(row)
+            for row in (pairs.items() if isinstance(pairs, Mapping) else pairs)
+        ]
+        if any(isinstance(row, str) or len(row) not in (2, 3) for row in rows):
+            raise SoundlawError("give pairs of a word and its attested form, as from zip(words, forms)")
+        return score(self._lowered, [Attested(*word_list(row)) for row in rows], seed)
 
     def compile(self, lexicon: Iterable[str] | None = None, *, max_states: int = limits.STATES) -> Machine:
         """`lexicon` fixes the input inventory, and nothing else: words outside it are right too."""
-        if isinstance(lexicon, str | os.PathLike):
-            raise SoundlawError("the lexicon is a list of words, not one string or a path")
-        return self._compile(lexicon, max_states)
-
-    def _compile(self, lexicon: Iterable[str] | None, max_states: int, progress: Progress | None = None) -> Machine:
-        from soundlaw.compiler.build import Build
-        from soundlaw.compiler.inventory import take_inventory
-
-        build = Build(self._program, take_inventory(self._program, lexicon), max_states, progress)
-        return Machine(build.compiled(self._record), self, build)
+        return Machine(compile_rules(self._lowered, None if lexicon is None else word_list(lexicon), max_states))
 
 
-def lowered(*requests: Request) -> Cascade:
-    """The files as one cascade, in order."""
-    programs = [lower(request) for request in requests]
-    return Cascade(chained(programs), [request.record() for request in requests])
+def diff(old: Cascade | Path, new: Cascade | Path, lexicon: Iterable[str] | None = None) -> Comparison:
+    """Prove that two cascades, or rule files, do the same; or find words on which they differ."""
+    from soundlaw.tasks.diff import diff
+
+    old, new = (each if isinstance(each, Cascade) else read(each) for each in (old, new))
+    return diff(old._lowered, new._lowered, None if lexicon is None else word_list(lexicon), listener=LOG)
 
 
-def replay(record: Record) -> Cascade:
-    return lowered(*map(Request.replay, record))
+def replay(records: list[dict[str, Any]]) -> Cascade:
+    """Pickles name this."""
+    return Cascade(Lowered.read([Request.replay(record) for record in records]))
 
 
 def read(
@@ -95,7 +111,7 @@ def read(
     alias: Path | None = None,
 ) -> Cascade:
     """Read a rule file. With no `notation`, it is detected. Raises RuleError for a fault in the file."""
-    return lowered(_request(os.fspath(path), notation, dialect, defines, classes, alias))
+    return Cascade(Lowered.read([_request(os.fspath(path), notation, dialect, defines, classes, alias)]))
 
 
 def parse(
@@ -109,7 +125,7 @@ def parse(
     """The same as `read`, for the text of a rule file."""
     request = _request("<rules>", notation, dialect, defines, classes, alias)
     request.files[request.path] = tidy(text)
-    return lowered(request)
+    return Cascade(Lowered.read([request]))
 
 
 def _request(

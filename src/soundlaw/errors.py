@@ -32,16 +32,20 @@ class TooManyOutcomes(SoundlawError):
 
 
 class WordError(SoundlawError):
-    """One word has no result. `rule` says where it failed, as `file:line: text`, if in a rule."""
+    """One word has no result. `rule` says where it failed, as `file:line: text`, if in a rule.
 
-    def __init__(self, message: str, word: str | None = None, rule: str | None = None) -> None:
+    `kind` is "endless" (a rule never stops), "overgrown" or "too-long" (the word grows past a limit; or it, or
+    a rule, starts past one), "too-many-outcomes", or "rejected" (the notation itself refuses the word).
+    """
+
+    def __init__(self, message: str, word: str | None = None, rule: str | None = None, kind: str = "rejected") -> None:
         super().__init__(message, word, rule)
-        self.message, self.word, self.rule = message, word, rule
+        self.message, self.word, self.rule, self.kind = message, word, rule, kind
 
     def of(self, word: str | None) -> WordError:
         """The same error, naming the word."""
-        return WordError(self.message, word, self.rule)
+        return WordError(self.message, word, self.rule, self.kind)
 
     def __str__(self) -> str:
-        word = "" if self.word is None else f"{self.word[:60]!r}{'...' * (len(self.word) > 60)}: "
+        word = "" if self.word is None else f"{self.word[:60]!r}{'...' if len(self.word) > 60 else ''}: "
         return word + self.message + (f" (at {self.rule})" if self.rule else "")

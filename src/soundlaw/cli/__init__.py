@@ -1,10 +1,19 @@
-"""The command line. Each command is a module, imported only when it runs, so that `apply` starts at once."""
+"""The command line: it parses options, asks a task, and prints what comes back.
+
+Each command is a module, imported only when it runs, so that `apply` starts at once. Beside them:
+
+options    the options that several commands share
+terminal   notes, tables and progress
+page       a score as HTML
+"""
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 from importlib import import_module
+from typing import Any
 
 import click
 
@@ -22,12 +31,27 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         return import_module(f"{__name__}.{cmd_name}").command if cmd_name in COMMANDS else None
 
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        """As a program of its own. Nearly all that it makes lives to the end, so looking for garbage is a waste."""
+        gc.set_threshold(200_000, 20, 20)
+        try:
+            return self.main(*args, **kwargs)
+        finally:
+            gc.freeze()
+
+    def make_context(self, *args: Any, **kwargs: Any) -> click.Context:
+        for stream in (sys.stdout, sys.stderr):  # before any help is printed
+            if hasattr(stream, "reconfigure"):
+                stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+        return super().make_context(*args, **kwargs)
+
     def invoke(self, ctx: click.Context) -> None:
         try:
             try:
                 super().invoke(ctx)
             finally:
-                sys.stdout.flush()
+                if sys.stdout is not None:
+                    sys.stdout.flush()
         except BrokenPipeError:  # as after `| head`
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         except (SoundlawError, OSError, MemoryError) as error:
@@ -46,6 +70,3 @@ def main() -> None:
         soundlaw apply RULES WORDS
         soundlaw trace RULES WORD
     """
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")

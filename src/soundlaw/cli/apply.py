@@ -2,17 +2,20 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any, BinaryIO
+from collections.abc import Generator, Iterator
+from contextlib import closing, nullcontext
+from typing import Any
 
 import click
 
-from soundlaw.cli.options import Reading, protect, reads, seed_option, states_option
-from soundlaw.engines.auto import ENGINES
+from soundlaw.cli.options import Inputs, reads, seed_option, states_option
+from soundlaw.cli.terminal import Terminal, standard_output
+from soundlaw.common.files import protect, replacing
+from soundlaw.engines import ENGINES
 from soundlaw.lexicon.output import ALIGNED, FORMATS, Style
-from soundlaw.tasks.apply import Run
-from soundlaw.tasks.columns import Plan
+from soundlaw.lexicon.text import STDIN
+from soundlaw.tasks.apply import Application
+from soundlaw.tasks.jobs import Options, jobs
 
 
 @click.command("apply", short_help="Put words through rules or a compiled machine.")
@@ -21,7 +24,7 @@ from soundlaw.tasks.columns import Plan
 @reads()
 @click.option("-w", "--word", "given", multiple=True, metavar="WORD", help="A word, in place of a file.")
 @click.option("-o", "--output", metavar="FILE", help="Where to write.  [default: standard output]")
-@click.option("--format", "form", type=click.Choice(FORMATS), help="[default: plain for a list, a table's own]")
+@click.option("--format", type=click.Choice(FORMATS), help="[default: plain for a list, a table's own]")
 @click.option("--join", "joiner", metavar="TEXT", help="What to write between cells.")
 @click.option("--width", type=click.IntRange(0, 1000), default=0, metavar="N", help="Pad plain cells to this width.")
 @click.option("--template", metavar="TEXT", help="A line for each word: %A the word, %O its result, %P its #tag.")
@@ -35,63 +38,63 @@ from soundlaw.tasks.columns import Plan
 @click.option("--top", type=click.IntRange(1), metavar="N", help="List only the N likeliest.")
 @click.option("--best", is_flag=True, help="Give the likeliest form, and draw none.")
 @click.option("--engine", type=click.Choice(ENGINES), default="auto", help="[default: auto, the quicker]")
-@click.option("-j", "--jobs", type=click.IntRange(1, 1024), metavar="N", help="Threads.  [default: all cores]")
+@click.option(
+    "-j", "--jobs", "threads", type=click.IntRange(1, 1024), metavar="N", help="Threads.  [default: all cores]"
+)
 @states_option
 def command(
-    reading: Reading,
-    rules: str,
-    words: tuple[str, ...],
-    given: tuple[str, ...],
-    output: str | None,
-    form: str | None,
-    seed: int,
-    outcomes: bool,
-    top: int | None,
-    best: bool,
-    jobs: int | None,
-    **options: Any,
+    inputs: Inputs, rules: str, words: tuple[str, ...], given: tuple[str, ...], output: str | None, **chosen: Any
 ) -> None:
     """Put WORDS through the rules: a list with a word on each line, a CSV or TSV table, or standard input.
 
     A word that fails leaves an empty result and is named on standard error, and the exit status is 1.
     """
-    if best and (outcomes or top):
+    options = Options(**{name: chosen[name] for name in Options._fields})
+    options = options._replace(threads=options.threads or _cores(), outcomes=options.outcomes or bool(options.top))
+    if options.best and options.outcomes:
         raise click.UsageError("--best gives one form, so it cannot go with --outcomes or --top")
-    plan = Plan(reading, rules, *(options.pop(name) for name in ("engine", "max_states", "start", "stop", "stages")))
-    sources = plan.sources(words, given)
     output = None if output == "-" else output
+    style = _with_format(Style(**{name: chosen[name] for name in Style._fields}), output)
+    files = inputs.rules(rules)
+    with inputs.terminal.waiting():
+        todo = jobs(files, words, given, options)
+    application = Application(files, inputs.layout, options)
+    pieces = application.output(todo, style)
+    if not (any(job.path == STDIN for job in todo) and sys.stdin is not None and sys.stdin.isatty()):
+        pieces = _awaited(pieces, inputs.terminal)
     if output:
-        protect(output, plan.record, rules, *(source.path for source in sources))
-    run = Run(reading, seed, jobs or _cores(), top, lists=outcomes or bool(top), best=best)
-    style = _style(form, output, options)
-    with _opened(output) as file:
-        for source in sources:
-            run.apply(source, style, file)
-    run.report(sources)
-    sys.exit(int(run.failed > 0))
+        protect(output, [*files.paths, *(job.path for job in todo)])
+    with replacing(output) if output else nullcontext(standard_output().buffer) as file, closing(pieces):
+        for piece in pieces:
+            file.write(piece)
+            file.flush()
+    sys.exit(int(application.failed > 0))
 
 
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _style(form: str | None, output: str | None, options: dict[str, Any]) -> Style:
-    """A format of "" is the input's own."""
+def _with_format(style: Style, output: str | None) -> Style:
+    """If none was given: the one that the output's name or a terminal calls for; else "", which is the input's own."""
+    if style.format:
+        return style
     ending = os.path.splitext(output or "")[1][1:].lower()
-    laid_out = options["joiner"] is not None or options["width"]
-    if form is None and ending in ("csv", "tsv", "jsonl"):
-        form = ending
-    elif form is None and not (output or laid_out) and sys.stdout.isatty():
-        form = ALIGNED
-    return Style(form or "", **options)
+    if ending in ("csv", "tsv", "jsonl"):
+        return style._replace(format=ending)
+    is_laid_out = style.joiner is not None or style.width
+    return style._replace(format="" if output or is_laid_out or not standard_output().isatty() else ALIGNED)
 
 
-@contextmanager
-def _opened(output: str | None) -> Iterator[BinaryIO]:
-    if output is None:
-        yield sys.stdout.buffer
+def _awaited(pieces: Iterator[bytes], terminal: Terminal) -> Generator[bytes]:
+    """With progress shown meanwhile. Results that go to the terminal too must not run into it."""
+    if sys.stdout is None or not sys.stdout.isatty():
+        with terminal.waiting():
+            yield from pieces
         return
-    from soundlaw.common.files import replacing
-
-    with replacing(output) as file:
-        yield file
+    while True:
+        with terminal.waiting():
+            piece = next(pieces, None)
+        if piece is None:
+            return
+        yield piece

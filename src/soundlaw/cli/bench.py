@@ -2,11 +2,12 @@ from __future__ import annotations
 
 import click
 
-from soundlaw.cli.options import Reading, reads, seed_option
-from soundlaw.cli.terminal import counted, print_table
+from soundlaw.cli.options import Inputs, reads, seed_option
+from soundlaw.cli.terminal import echo, print_table
+from soundlaw.common.wording import counted
 from soundlaw.errors import SoundlawError
 from soundlaw.runtime.native import NATIVE
-from soundlaw.tasks.bench import time_engines
+from soundlaw.tasks.bench import bench
 
 
 @click.command("bench", short_help="Time the interpreter, bare pynini and the kernel.")
@@ -14,22 +15,24 @@ from soundlaw.tasks.bench import time_engines
 @click.argument("words")
 @reads()
 @seed_option
-def command(reading: Reading, rules: str, words: str, seed: int) -> None:
+def command(inputs: Inputs, rules: str, words: str, seed: int) -> None:
     """Time each engine on WORDS, on one core, after checking that they agree; and say when compiling pays."""
-    cascade = reading.cascade(rules)
-    if not (lexicon := reading.words(words, cascade)):
+    files = inputs.rules(rules)
+    lowered = files.single()
+    if not (lexicon := files.lexicon(words, inputs.layout)):
         raise SoundlawError(f"{words} holds no words")
-    timing = time_engines(cascade, lexicon, seed)
+    with inputs.terminal.waiting():
+        timing = bench(lowered, lexicon, seed, listener=inputs.terminal)
     engines = {
-        "interpreter": timing.interpreter,
+        "interpreter" if lowered.interpreter.is_native else "interpreter (in Python)": timing.interpreter,
         "bare pynini": timing.pynini,
         "kernel" if NATIVE else "kernel (in Python)": timing.kernel,
     }
-    rows = [(name, f"{1 / each:,.0f}", f"{timing.interpreter / each:,.1f}") for name, each in engines.items() if each]
+    rows = [(name, f"{1 / each:,.0f}", f"{timing.interpreter / each:,.2f}") for name, each in engines.items() if each]
     print_table([("engine", "words a second", "times the interpreter"), *rows])
-    click.echo(f"\nThe engines agree on the {counted(timing.compared, 'word')} compared.")
+    echo(f"\nThe engines agree on the {counted(timing.compared, 'word')} compared.")
     for rule in timing.machine.interpreted_rules:
-        click.echo(f"Line {rule.line} is interpreted even with the kernel, since it {rule.reason}.")
+        echo(f"Line {rule.line} is interpreted even with the kernel, since it {rule.reason}.")
     pays = f"pays from about {counted(timing.break_even, 'word')}" if timing.break_even else "never pays"
-    stages = counted(len(timing.machine._compiled.stages), "stage")
-    click.echo(f"Compiling into {stages} took {timing.compiling:.2f} s, and {pays}.")
+    stages = counted(len(timing.machine.artifact.stages), "stage")
+    echo(f"Compiling into {stages} took {timing.compiling:.2f} s, and {pays}.")

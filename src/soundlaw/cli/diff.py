@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from soundlaw.cli.options import Reading, reads, states_option
-from soundlaw.cli.terminal import counted, print_table
+from soundlaw.cli.options import Inputs, reads, states_option
+from soundlaw.cli.terminal import echo, print_table
+from soundlaw.common.wording import counted
 from soundlaw.notations import NAMES
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ SAME, DIFFERENT, UNPROVED = 0, 1, 3
 )
 @states_option
 def command(
-    reading: Reading,
+    inputs: Inputs,
     old: str,
     new: str,
     new_notation: str | None,
@@ -53,32 +54,29 @@ def command(
                 1  they differ
                 3  no difference was found, but there is no proof
     """
-    from soundlaw.tasks.diff import Pair, stock
+    from soundlaw.tasks.diff import diff
 
-    cascades = reading.cascade(old), reading._replace(notation=new_notation or reading.notation).cascade(new)
-    words = reading.words(lexicon, cascades[0]) if lexicon else []
-    letters = list(alphabet) if alphabet else words or stock(cascade._program for cascade in cascades)
-    pair = Pair(*cascades, letters, max_states)
-    if changed := list(pair.differing(list(dict.fromkeys(words)))):
-        _show(f"{counted(len(changed), 'word')} of {lexicon} changed:", changed, old, new)
+    files = inputs.rules(old)
+    cascades = files.single(), files.other(new, new_notation or inputs.notation).single()
+    with inputs.terminal.waiting():
+        found = diff(*cascades, files.lexicon(lexicon, inputs.layout), alphabet, limit, max_states, inputs.terminal)
+    if found.in_lexicon:
+        _show(f"{counted(len(found.differences), 'word')} of {lexicon} changed:", found.differences, old, new)
+        sys.exit(DIFFERENT)
     if lexicon:
-        click.echo(f"No word of {lexicon} changed.")
-    found = pair.compare(limit)
+        echo(f"No word of {lexicon} changed.")
     if found.differences:
         kind = "The shortest words on which they differ:" if found.are_shortest else "Words on which they differ:"
         _show(kind, found.differences, old, new)
-    scope = f"over the alphabet {' '.join(found.alphabet)}"
-    if any(cascade._program.sample is not None for cascade in cascades):
-        sample = "the lexicon" if words else "the default inventory and the rules"
-        scope += f", with the segments, stresses and tones of {sample}"
+        sys.exit(DIFFERENT)
     if found.obstacle:
-        click.echo(f"Not proved: {found.obstacle}.")
-        click.echo(
-            f"They agree on every word of up to {counted(found.exhausted, 'letter')} {scope}, "
+        echo(f"Not proved: {found.obstacle}.")
+        echo(
+            f"They agree on every word of up to {counted(found.exhausted, 'letter')} {found.scope}, "
             f"and on {counted(found.sampled, 'longer word')} drawn at random."
         )
         sys.exit(UNPROVED)
-    click.echo(f"Proved equivalent for all single words {scope}.")
+    echo(f"Proved equivalent for all single words {found.scope}.")
     sys.exit(SAME)
 
 
@@ -88,6 +86,5 @@ def _show(heading: str, differences: Sequence[Difference], old: str, new: str) -
             return next(iter(forms)) or "(empty)"
         return ", ".join(f"{form} {p:.4g}" for form, p in list(forms.items())[:6]) or "(fails)"
 
-    click.echo(heading)
+    echo(heading)
     print_table([("word", old, new), *((d.word or "(empty)", shown(d.old), shown(d.new)) for d in differences)], "  ")
-    sys.exit(DIFFERENT)

@@ -1,16 +1,19 @@
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterator
 
 import click
 
-from soundlaw.cli.options import Reading, lexicon_option, reads, states_option
-from soundlaw.cli.terminal import counted, print_table, progress
-from soundlaw.machine import Machine
-from soundlaw.runtime import artifact
+from soundlaw.cli.options import Inputs, lexicon_option, reads, states_option
+from soundlaw.cli.terminal import echo, print_table, standard_output
+from soundlaw.common.wording import counted
+from soundlaw.engines.compiled import Compiled
+from soundlaw.notations.source import Request
+from soundlaw.runtime.artifact import StageInfo
 from soundlaw.runtime.labels import OTHER
 from soundlaw.runtime.native import NATIVE
 from soundlaw.runtime.tables import Tables
+from soundlaw.tasks.compile import machines
 
 
 @click.command("info", short_help="Describe a compiled machine, or what rules would compile to.")
@@ -21,56 +24,59 @@ from soundlaw.runtime.tables import Tables
 @lexicon_option
 @states_option
 def command(
-    reading: Reading, rules: str, shows_ir: bool, shows_source: bool, lexicon: str | None, max_states: int
+    inputs: Inputs, rules: str, shows_ir: bool, shows_source: bool, lexicon: str | None, max_states: int
 ) -> None:
     """Show the source, inventory, stages and interpreted rules of a machine. Rules are compiled first."""
+    files = inputs.rules(rules)
     if shows_ir:
         from soundlaw.ir.printer import show_steps
 
-        click.echo(show_steps(reading.cascade(rules)._program.steps))
+        echo(show_steps(files.single().program.steps))
     elif shows_source:
-        files = {path: text for request in reading.cascade(rules)._record for path, text in request["files"].items()}
-        for path, text in files.items():
-            click.echo(f"==> {path} <==\n{text}" if len(files) > 1 else text, nl=len(files) > 1)
-    elif machine := reading.machine_at(rules):
-        _describe(machine, [("Format", f"{artifact.FORMAT}, written by soundlaw {machine._compiled.version}")])
+        texts = files.texts
+        source = "".join(f"==> {path} <==\n{text}\n" if len(texts) > 1 else text for path, text in texts.items())
+        if standard_output().isatty():
+            echo(source.removesuffix("\n"))
+        else:
+            standard_output().write(source)
     else:
-        for cascade in reading.cascades(rules).values():
-            with progress() as show:
-                machine = cascade._compile(reading.words(lexicon, cascade) if lexicon else None, max_states, show)
-            _describe(machine, [])
+        with inputs.terminal.waiting():
+            found = machines(files, lexicon, inputs.layout, max_states)
+        for compiled in found:
+            print_table(list(_rows(compiled, is_saved=compiled is files.machine)))
 
 
-def _source(request: dict[str, Any]) -> str:
-    options = [request["notation"], request["dialect"] and f"dialect {request['dialect']}"]
-    options += [f"-D {name}={value}" for name, value in request["defines"].items()]
-    options += [f"with {path}" for path in request["files"] if path != request["path"]]
-    return f"{request['path']} ({', '.join(filter(None, options))})"
+def _rows(compiled: Compiled, *, is_saved: bool) -> Iterator[tuple[str, str]]:
+    artifact = compiled.artifact
+    if is_saved:
+        age = "" if compiled.is_current else "; out of date, so its rules are read afresh when it is used"
+        yield "Format", f"{artifact.format}, written by soundlaw {artifact.version}{age}"
+    for request in compiled.requests:
+        yield "Source", _source(request)
+    yield "Inventory", " ".join(artifact.letters).replace(OTHER, "and any letter that no rule names")
+    yield "Chance", "yes" if artifact.chance else "no"
+    if whole := artifact.whole:
+        yield "Transducer", f"{counted(whole.states, 'state')}, {counted(whole.arcs, 'arc')}"
+    tables = [stage for part in artifact.route if isinstance(part, Tables) for stage in part.stages]
+    size = sum(len(table) for stage in tables for table in stage[2:])
+    yield "Kernel", f"{counted(len(tables), 'stage')}, {size / 1e6:.2f} MB of tables, in {'C' if NATIVE else 'Python'}"
+    for number, stage in enumerate(artifact.stages, 1):
+        yield f"  stage {number}", _stage(stage)
+    for rule in compiled.interpreted_rules:
+        yield "Interpreted", f"{rule.path}:{rule.line}: {rule.text} (it {rule.reason})"
+    if not compiled.interpreted_rules:
+        yield "Interpreted", "no rules"
 
 
-def _describe(machine: Machine, rows: list[tuple[str, str]]) -> None:
-    compiled = machine._compiled
-    tables = [stage for leg in compiled.route if isinstance(leg, Tables) for stage in leg.stages]
-    size = sum(len(part) for stage in tables for part in stage[2:])
-    rows += [("Source", _source(request)) for request in compiled.source]
-    rows.append(("Inventory", " ".join(compiled.letters).replace(OTHER, "and any letter that no rule names")))
-    rows.append(("Chance", "yes" if compiled.chance else "no"))
-    if whole := compiled.whole:
-        rows.append(("Transducer", f"{counted(whole.states, 'state')}, {counted(whole.arcs, 'arc')}"))
-    rows.append(
-        (
-            "Kernel",
-            f"{counted(len(tables), 'stage')}, {size / 1e6:.2f} MB of tables, in {'C' if NATIVE else 'Python'}",
-        )
-    )
-    for number, (transducer, first, last, in_kernel) in enumerate(compiled.stages, 1):
-        lines = f"lines {first}-{last}" if first != last else f"line {first}" if first else "reading or spelling"
-        draws = "" if in_kernel else "; draws from right to left, so words that draw are interpreted"
-        rows.append(
-            (
-                f"  stage {number}",
-                f"{lines}: {counted(transducer.states, 'state')}, {counted(transducer.arcs, 'arc')}{draws}",
-            )
-        )
-    rows += [("Interpreted", f"{r.path}:{r.line}: {r.text} (it {r.reason})") for r in machine.interpreted_rules]
-    print_table(rows + [("Interpreted", "no rules")] * (not machine.interpreted_rules))
+def _source(request: Request) -> str:
+    options = [request.notation, request.dialect and f"dialect {request.dialect}"]
+    options += [f"-D {name}={value}" for name, value in request.defines.items()]
+    options += [f"with {path}" for path in request.files if path != request.path]
+    return f"{request.path} ({', '.join(filter(None, options))})"
+
+
+def _stage(stage: StageInfo) -> str:
+    transducer, first, last, in_kernel = stage
+    lines = f"lines {first}-{last}" if first != last else f"line {first}" if first else "reading or spelling"
+    draws = "" if in_kernel else "; draws from right to left, so words that draw are interpreted"
+    return f"{lines}: {counted(transducer.states, 'state')}, {counted(transducer.arcs, 'arc')}{draws}"

@@ -5,14 +5,24 @@ from __future__ import annotations
 from html import escape
 from importlib.resources import files
 from string import Template
+from typing import NamedTuple
 
 from soundlaw.lexicon.alignment import aligned
 from soundlaw.tasks.score import Score, Scored
+from soundlaw.tasks.trace import Traced
 
 
-def page(title: str, scores: list[Score]) -> str:
+class Section(NamedTuple):
+    """A dialect's score, with a trace for each of its words."""
+
+    heading: str
+    score: Score
+    traces: list[Traced]
+
+
+def page(title: str, sections: list[Section]) -> str:
     template = Template(files(__package__).joinpath("page.html").read_text(encoding="utf-8"))
-    return template.substitute(title=_text(title), body="\n".join(map(_section, scores)))
+    return template.substitute(title=_text(title), body="\n".join(map(_section, sections)))
 
 
 def _text(value: object) -> str:
@@ -40,22 +50,22 @@ def _marked(before: str, after: str) -> str:
     return "".join(_text(new) if old == new else f"<mark>{_text(new)}</mark>" for old, new in aligned(before, after))
 
 
-def _word(word: Scored) -> str:
-    attested, derivation = word.attested, word.derivation
+def _word(word: Scored, traced: Traced) -> str:
     steps = [
         _row(_text(step.line), _marked(step.before, step.after), _code(step.text), _text(step.title))
-        for step in derivation.changes()
+        for step in traced.steps
     ]
-    steps += [f'<tr><td colspan="4">{_text(derivation.error)}</td></tr>'] * bool(derivation.error)
+    if word.error:
+        steps.append(f'<tr><td colspan="4">{_text(word.error)}</td></tr>')
     inside = _table("steps", ("Line", "Form", "Rule", ""), steps) if steps else "No rule changes this word."
-    result = "(fails)" if derivation.error else _marked(attested.form, derivation.result)
-    opener = f'<button aria-expanded="false">{_text(attested.word)}</button>'
+    result = "(fails)" if word.error else _marked(word.attested, word.result)
+    opener = f'<button aria-expanded="false">{_text(word.word)}</button>'
     row = _cells(
         opener,
         result,
-        _text(attested.form),
+        _text(word.attested),
         "✓" if word.is_right else f"✗ {word.distance}",
-        _text(attested.gloss),
+        _text(word.gloss),
     )
     return (
         f'<tbody class="{"hit" if word.is_right else "miss"}"><tr class="word">{row}</tr>'
@@ -63,26 +73,25 @@ def _word(word: Scored) -> str:
     )
 
 
-def _section(score: Score) -> str:
+def _section(section: Section) -> str:
+    heading, score, traces = section
     rules = [
-        _row(_text(rule.line), _code(rule.text), _changed(words), _text(wrong)) for rule, words, wrong in score.rules
+        _row(_text(rule.line), _code(rule.text), _changed(rule.changed), _text(rule.wrong)) for rule in score.rules
     ]
-    mismatches = [
-        _row(_text(ours or "∅"), _text(theirs or "∅"), _text(n)) for (ours, theirs), n in score.mismatches()[:15]
+    mismatches = [_row(_text(ours or "∅"), _text(theirs or "∅"), _text(n)) for ours, theirs, n in score.mismatches[:15]]
+    parts = [
+        f"<section><h2>{_text(heading)}</h2>",
+        '<div class="columns"><div><h3>Words</h3>',
+        _table("words", ("Word", "Result", "Attested", "Edits", ""), list(map(_word, score.words, traces))),
+        "</div><div>",
     ]
-    return "\n".join(
-        [
-            f"<section><h2>{_text(score.dialect and f'Dialect {score.dialect}: ')}{_text(score.summary)}</h2>",
-            '<div class="columns"><div><h3>Words</h3>',
-            _table("words", ("Word", "Result", "Attested", "Edits", ""), list(map(_word, score.words))),
-            "</div><div>",
-            "<h3>Commonest mismatches</h3>" + _table("counts", ("Result", "Attested", "Times"), mismatches)
-            if mismatches
-            else "",
-            "<h3>Rules</h3>" + _table("rules", ("Line", "Rule", "Changed", "End wrong"), rules),
-            "</div></div></section>",
-        ]
+    if mismatches:
+        parts.append("<h3>Commonest mismatches</h3>" + _table("counts", ("Result", "Attested", "Times"), mismatches))
+    parts += (
+        "<h3>Rules</h3>" + _table("rules", ("Line", "Rule", "Changed", "End wrong"), rules),
+        "</div></div></section>",
     )
+    return "\n".join(parts)
 
 
 def _changed(words: list[str]) -> str:

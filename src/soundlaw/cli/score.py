@@ -6,13 +6,11 @@ from collections.abc import Sequence
 
 import click
 
-from soundlaw.cli.options import Reading, protect, reads, seed_option
-from soundlaw.cli.page import page
-from soundlaw.cli.terminal import print_table
-from soundlaw.common.files import replacing
-from soundlaw.errors import SoundlawError
-from soundlaw.lexicon.pairs import read_pairs
-from soundlaw.tasks.score import Score
+from soundlaw.cli.options import Inputs, reads, seed_option
+from soundlaw.cli.terminal import echo, print_table
+from soundlaw.common.files import protect, replacing
+from soundlaw.tasks.rules import RuleFiles
+from soundlaw.tasks.score import RuleScore, Score, score_file
 
 _EXAMPLES = 4
 
@@ -24,65 +22,54 @@ _EXAMPLES = 4
 @click.option("--attested", metavar="NAME|N", help="The column of attested forms.  [default: the next]")
 @click.option("--html", metavar="FILE", help="Also write a page of the words, their derivations and the rules.")
 @seed_option
-def command(reading: Reading, rules: str, pairs: str, attested: str | None, html: str | None, seed: int) -> None:
+def command(inputs: Inputs, rules: str, pairs: str, attested: str | None, html: str | None, seed: int) -> None:
     """Score the rules on PAIRS: lines of a word and its attested form, parted by ->, a tab or blanks; or a
     table, which may have a column for each dialect. The exit status is 1 if any word misses."""
-    cascades = reading.cascades(rules)
-    first = next(iter(cascades.values()))
+    files = inputs.rules(rules)
     if html:
-        protect(html, first._record, rules, pairs)
-    found = read_pairs(pairs, reading.layout, attested, [name for name in cascades if name] or first._program.dialects)
-    if "" in found and len(cascades) > 1:
-        raise SoundlawError(
-            f"head the columns of {pairs} with the dialects {', '.join(cascades)}, or choose a --dialect"
-        )
-    scores = []
-    for dialect, listed in found.items():
-        cascade = cascades.get(dialect, first)
-        words = reading.spelt((pair.word for pair in listed), cascade, pairs)
-        forms = [pair.form for pair in listed]
-        forms = reading.spelt(forms, cascade, pairs) if reading.normalize else forms
-        listed = [pair._replace(word=word, form=form) for pair, word, form in zip(listed, words, forms, strict=True)]
-        scores.append(Score(cascade, listed, seed, dialect))
-    if html:
-        with replacing(html) as file:
-            file.write(page(os.path.basename(rules), scores).encode("utf-8", "replace"))
-    for score in scores:
+        protect(html, [*files.paths, pairs])
+    with inputs.terminal.waiting():
+        scores = score_file(files, pairs, inputs.layout, attested, seed)
+        if html:
+            _write_page(html, files, scores, seed)
+    for dialect, score in scores.items():
         _print(score)
-    sys.exit(int(any(score.misses for score in scores)))
+        echo(_summary(dialect, score), bold=True)
+    sys.exit(int(any(score.misses for score in scores.values())))
+
+
+def _summary(dialect: str, score: Score) -> str:
+    return f"Dialect {dialect}: {score}" if dialect else str(score)
+
+
+def _write_page(path: str, files: RuleFiles, scores: dict[str, Score], seed: int) -> None:
+    from soundlaw.cli.page import Section, page
+    from soundlaw.tasks.trace import trace
+
+    sections = []
+    for dialect, score in scores.items():
+        traces = trace(files.of_dialect(dialect), [each.word for each in score.words], seed)
+        sections.append(Section(_summary(dialect, score), score, traces))
+    with replacing(path) as file:
+        file.write(page(os.path.basename(files.path), sections).encode("utf-8", "replace"))
 
 
 def _print(score: Score) -> None:
     if score.misses:
-        _section(
-            "Misses",
-            ("word", "result", "attested", ""),
-            [
-                (
-                    miss.attested.word,
-                    f"({e.message})" if (e := miss.derivation.error) else miss.derivation.result,
-                    *miss.attested[1:],
-                )
-                for miss in score.misses
-            ],
-        )
-        mismatches = [(ours or "∅", theirs or "∅", count) for (ours, theirs), count in score.mismatches()[:10]]
+        misses = [(m.word, f"({m.error.message})" if m.error else m.result, m.attested, m.gloss) for m in score.misses]
+        _section("Misses", ("word", "result", "attested", ""), misses)
+        mismatches = [(ours or "∅", theirs or "∅", times) for ours, theirs, times in score.mismatches[:10]]
         _section("Commonest mismatches", ("result", "attested", "times"), mismatches)
-    rules = [
-        (
-            origin.line,
-            len(words),
-            wrong,
-            origin.text[:60],
-            " ".join(words[:_EXAMPLES]) + " …" * (len(words) > _EXAMPLES),
-        )
-        for origin, words, wrong in score.rules
-    ]
+    rules = [(rule.line, len(rule.changed), rule.wrong, rule.text[:60], _examples(rule)) for rule in score.rules]
     _section("Rules", ("line", "changed", "end wrong", "rule", "words"), rules)
-    click.secho(f"{score.dialect and f'Dialect {score.dialect}: '}{score.summary}", bold=True)
+
+
+def _examples(rule: RuleScore) -> str:
+    examples = " ".join(rule.changed[:_EXAMPLES])
+    return f"{examples} …" if len(rule.changed) > _EXAMPLES else examples
 
 
 def _section(title: str, headings: tuple[str, ...], rows: Sequence[tuple[object, ...]]) -> None:
-    click.secho(title, bold=True)
+    echo(title, bold=True)
     print_table([headings, *rows], "  ")
-    click.echo()
+    echo()

@@ -1,5 +1,32 @@
 """Why a construction gives up."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from math import inf
+from time import perf_counter
+
+_deadline = ContextVar("deadline", default=inf)
+
+
+class OutOfTime(Exception):
+    """Unlike CannotCompile, this ends the whole compilation."""
+
+
+@contextmanager
+def time_limit(seconds: float) -> Iterator[None]:
+    """Within this, constructions raise OutOfTime once that long has passed."""
+    token = _deadline.set(perf_counter() + seconds)
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
+def check_time() -> None:
+    if perf_counter() > _deadline.get():
+        raise OutOfTime
+
 
 class CannotCompile(Exception):
     """The message completes "the rule is interpreted because it ..."."""
@@ -24,6 +51,7 @@ class Budget:
         self._work = 20_000 + work_per_state * states  # a unit is a few microseconds and a few hundred bytes
 
     def spend(self, work: int = 1) -> None:
+        check_time()
         self._work -= work
         if self._work < 0:
             raise TooBig(self.states)

@@ -6,8 +6,10 @@ import struct
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import groupby
+from typing import Any
 
 from soundlaw import ir
+from soundlaw.common.listener import Progress
 from soundlaw.compiler import fst
 from soundlaw.compiler.bimachine import FAILURE, Bimachine
 from soundlaw.compiler.budget import TablesTooBig, TooBig
@@ -16,10 +18,8 @@ from soundlaw.compiler.plan import Interpreted, Plan
 from soundlaw.compiler.stages import Stage, in_one, in_stages, quietly
 from soundlaw.ir import facts
 from soundlaw.runtime import tables
-from soundlaw.runtime.artifact import Compiled, InterpretedRule, StageInfo, Transducer
+from soundlaw.runtime.artifact import Artifact, InterpretedRule, StageInfo, Transducer
 from soundlaw.runtime.labels import END, OTHER
-
-Progress = Callable[[str, int, int], None]  # what is being done, how much of it is, and out of how much
 
 _STAGE_CELLS = 1_500_000  # a stage with bigger tables is cut in two
 _RULE_CELLS = 32_000_000  # for one that cannot be
@@ -42,11 +42,11 @@ class Build:
             self._plan = Plan(program, inventory, max_states, partial(progress, "compiling rules"), self._oversized)
             known = len(self._oversized)
             self._stages: list[Stage] = []
-            self._route = list(self._legs(partial(progress, "composing stages")))
+            self._route = list(self._route_parts(partial(progress, "composing stages")))
             if len(self._oversized) == known:
                 break
 
-    def _legs(self, progress: Callable[[int, int], None]) -> Iterator[tables.Tables | InterpretedRule]:
+    def _route_parts(self, progress: Callable[[int, int], None]) -> Iterator[tables.Tables | InterpretedRule]:
         alphabet = self._inventory.letters
         for _, group in groupby(self._plan.pieces, type):
             pieces = list(group)
@@ -86,22 +86,22 @@ class Build:
         letters = {label: entry.get(label, tables.FAIL) for label in sorted(apart - {ord(OTHER)})}
         return tables.Tables(letters, entry.get(ord(OTHER), tables.FAIL), tuple(built))
 
-    def compiled(self, source: object) -> Compiled:
+    def artifact(self, source: list[Any], fingerprint: str) -> Artifact:
         steps, faces = self._program.all_steps, self._plan.faces
 
         def described(stage: Stage) -> StageInfo:
             lines = [step.origin.line for step in steps[stage.first : stage.last + 1] if step.origin.line] or [0]
             return StageInfo(self._published(stage.fst), lines[0], lines[-1], stage.in_order)
 
-        return Compiled(
+        return Artifact(
             source=source,
+            fingerprint=fingerprint,
             letters="".join(sorted(self._inventory.letters)),
-            witnesses=self._inventory.witnesses if self._program.open_reading else (),
+            samples=self._inventory.samples if self._program.open_reading else (),
             barred="".join(sorted(self._inventory.barred)),
             max_states=self._max_states,
             named="".join(sorted(facts.named_letters(self._program))),
             dialects=list(self._program.dialects),
-            has_feeds=bool(self._program.feeds),
             spaces=self._program.spaces.name,
             chance=facts.has_chance(steps),
             probabilities=sorted({p for face in faces for p in face.probabilities}),
@@ -112,9 +112,9 @@ class Build:
 
     def whole(self, progress: Progress | None = None) -> Transducer:
         progress = progress or quietly
-        for leg in self._route:
-            if isinstance(leg, InterpretedRule):
-                raise NotOneTransducer(f"the rule at line {leg.line} {leg.reason}")
+        for part in self._route:
+            if isinstance(part, InterpretedRule):
+                raise NotOneTransducer(f"the rule at line {part.line} {part.reason}")
         try:
             return self._published(
                 in_one(self._stages, self._max_states, partial(progress, "composing one transducer"))

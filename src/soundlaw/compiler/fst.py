@@ -16,7 +16,7 @@ import numpy as np
 import pynini
 
 from soundlaw.compiler.arrays import Arcs, Array, distinct, ranges
-from soundlaw.compiler.budget import TooBig
+from soundlaw.compiler.budget import TooBig, check_time
 from soundlaw.compiler.forward import Face
 from soundlaw.compiler.rule import Sketch
 from soundlaw.runtime.labels import END, Labels
@@ -107,6 +107,7 @@ def anything(labels: Iterable[int]) -> pynini.Fst:
 
 def minimised(fst: pynini.Fst, max_states: int) -> pynini.Fst:
     """The minimal automaton over (input, output, weight) triples. Consumes its argument."""
+    check_time()
     mapper = pynini.EncodeMapper(encode_labels=True, encode_weights=True)
     silence = chain([0]).encode(mapper).arcs(0).value().ilabel
     fst.encode(mapper).relabel_pairs([(silence, 0)], [(silence, 0)]).rmepsilon()

@@ -73,7 +73,7 @@ class Plan:
         self._index = 0
         # The row starts and ends with a transducer, so that only the kernel meets written text.
         self.pieces.append(self._stage(_each({letter: (letter,) for letter in self._alphabet})))
-        witnesses = _Witnesses(program, inventory.witnesses)
+        witnesses = _Witnesses(program, inventory.samples)
         steps, narrowed = program.all_steps, set(program.open_reading)
         for self._index, step in enumerate(steps):
             progress(self._index, len(steps))

@@ -1,1 +1,18 @@
-"""A cascade made ready to run."""
+"""A cascade made ready to run.
+
+lowered       rule files as a program, with its interpreter
+inventory     which symbols to compile for
+compiled      a program as transducers and tables; its file; and whether that is still current
+fingerprint   what tells one lowering, or one release, from another
+cache         compiled cascades kept between runs
+outcomes      a line's likeliest results, from the transducers
+auto          the choice among all these, as the words arrive
+"""
+
+from importlib.util import find_spec
+
+ENGINES = ("auto", "fst", "interpreter")
+
+
+def can_compile() -> bool:
+    return find_spec("pynini") is not None

@@ -14,17 +14,6 @@ from soundlaw.interpreter.steps import run_passes
 from soundlaw.interpreter.words import PythonScanners, Words
 
 
-class TraceStep(NamedTuple):
-    """A rule, and the written form on each side of it. `title` is its heading or group, if it has one."""
-
-    path: str
-    line: int
-    text: str
-    title: str
-    before: str
-    after: str
-
-
 class Event(NamedTuple):
     """A step that ran on a line. `words` are the line's symbols before it, if every step was asked for."""
 
@@ -34,10 +23,6 @@ class Event(NamedTuple):
     after: str
     words: Sequence[ir.Text] = ()
 
-    def traced(self) -> TraceStep:
-        origin = self.step.origin
-        return TraceStep(origin.path, origin.line, origin.text, origin.title, self.before, self.after)
-
 
 class Derivation(NamedTuple):
     """The steps up to the result, or up to the `error`."""
@@ -45,9 +30,6 @@ class Derivation(NamedTuple):
     events: list[Event]
     result: str
     error: WordError | None
-
-    def changes(self) -> list[TraceStep]:
-        return [event.traced() for event in self.events if event.changed]
 
 
 def derive(

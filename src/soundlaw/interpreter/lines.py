@@ -18,7 +18,7 @@ from soundlaw.interpreter.words import PythonScanners, Scanners, Words
 from soundlaw.ir.chain import JOINT
 
 Outcomes: TypeAlias = dict[str, float]  # likeliest first
-_SPREAD_AT_ONCE = 1_024  # lines
+_SPREAD_AT_ONCE, _FORMS_AT_ONCE = 1_024, 20_000  # lines, and the forms that they may have between them
 
 
 def quickest_scanners() -> Scanners:
@@ -86,7 +86,7 @@ class Interpreter:
         start, size = 0, _SPREAD_AT_ONCE
         while some := lines[start : start + size]:
             try:
-                yield from self._spread(some, most)
+                yield from self._spread(some, most if len(some) == 1 else min(most, _FORMS_AT_ONCE))
             except TooManyOutcomes as error:
                 if len(some) > 1:  # perhaps only between them
                     size = max(len(some) // 8, 1)

@@ -25,7 +25,7 @@ class Passage:
         if max(map(len, written), default=0) > limits.WORD_LENGTH:
             for index, word in enumerate(written):
                 if len(word) > limits.WORD_LENGTH:
-                    self.words.fail(index, WordError(f"the word is longer than {limits.WORD_LENGTH:,} letters"))
+                    self.words.fail(index, limits.too_long())
 
     def _keys(self) -> Iterator[int]:
         first = basis(self._seed)
@@ -45,7 +45,10 @@ class Passage:
             before = after
             if changed or len(self.words.errors) != len(before.errors):
                 after = self.snapshot(spelling)
-            watch(Effect(step, self._alive(ran), self._alive(changed), before, after))
+            if isinstance(step, ir.Landmark) and step.spelling is not None:
+                watch(Effect(step, self._alive(ran), [], before, after._replace(spelling=step.spelling)))
+            else:
+                watch(Effect(step, self._alive(ran), self._alive(changed), before, after))
 
         run_steps(self.scanners, steps, self.words, self.words.everyone(), note)
 

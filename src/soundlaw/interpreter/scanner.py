@@ -16,8 +16,6 @@ from soundlaw.interpreter.shortcuts import first_symbols, needed_symbols
 from soundlaw.ir.outputs import evaluate
 
 Distribution = dict[ir.Text, float]
-ENDLESS = "the rule never stops"
-TOO_LONG = "the rule is too long to match"
 _DONE = -1  # a cursor
 
 
@@ -55,14 +53,14 @@ class Scanner:
                 return tuple(symbols[:: self._way])
             texts = [_draw(edit.output, site.variables, dice) for _, _, edit in site.edits]
             cursor = self._rewrite(symbols, site, texts)
-        raise WordError(ENDLESS)
+        raise limits.endless()
 
-    def outcomes(self, word: ir.Text) -> Distribution:
+    def outcomes(self, word: ir.Text, most: int = limits.OUTCOMES) -> Distribution:
         """Scans that reach the same word and cursor are merged. Those that fail are left out."""
         word = word[:: self._way]
         done: Distribution = defaultdict(float)
         scans = {(word, self._first_gap(word)): 1.0}
-        failure = WordError(ENDLESS)
+        failure = limits.endless()
         for _ in range(limits.rewrites(len(word))):
             later: dict[tuple[ir.Text, int], float] = defaultdict(float)
             for (word, cursor), p in scans.items():
@@ -76,7 +74,7 @@ class Scanner:
                         later[tuple(symbols), resumed] += p * math.prod(q for q, _ in faces)
                 except WordError as error:
                     failure = error
-                limits.check_outcomes(len(later) + len(done))
+                limits.check_outcomes(len(later) + len(done), most)
             if not (scans := later):
                 break
         if not done:
@@ -110,7 +108,7 @@ class Scanner:
             word[start:end] = text
             unread = len(word) - start if edit.reread else unread
         if len(word) > limits.GROWTH:
-            raise WordError(limits.OVERGROWN)
+            raise limits.overgrown()
         match self._rule.scan:
             case ir.Scan.ONCE:
                 return _DONE

@@ -9,7 +9,6 @@ from typing import TypeAlias
 
 from soundlaw import ir, limits
 from soundlaw.errors import WordError
-from soundlaw.interpreter.scanner import TOO_LONG
 from soundlaw.interpreter.steps import error_at, run_steps
 from soundlaw.interpreter.words import Scanners, Word, Words
 from soundlaw.ir.program import Turn, walk_rules
@@ -63,14 +62,13 @@ class Spreader:
             later: Spread = defaultdict(float)
             for (owner, word), p in spread.items():
                 try:
-                    for form, q in self._scanners.outcomes(rule, word):
+                    for form, q in self._scanners.outcomes(rule, word, self._most):
                         later[owner, form] += p * q
                 except WordError as error:
-                    self.errors[owner] = error_at(change, error.message)
+                    self.errors[owner] = error_at(change, error)
                 except RecursionError:
-                    self.errors[owner] = error_at(change, TOO_LONG)
-                if len(later) > self._most:
-                    raise limits.too_many_outcomes()
+                    self.errors[owner] = error_at(change, limits.too_deep())
+                limits.check_outcomes(len(later), self._most)
             spread = later
         return spread
 
@@ -91,5 +89,4 @@ class Spreader:
     def _add(self, total: Spread, forms: Spread, share: float) -> None:
         for key, p in forms.items():
             total[key] += share * p
-        if len(total) > self._most:
-            raise limits.too_many_outcomes()
+        limits.check_outcomes(len(total), self._most)

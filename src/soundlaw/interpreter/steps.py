@@ -8,7 +8,6 @@ from collections.abc import Callable, Sequence
 from soundlaw import ir, limits
 from soundlaw.common.dice import Dice, Die
 from soundlaw.errors import WordError
-from soundlaw.interpreter.scanner import ENDLESS
 from soundlaw.interpreter.words import Scanned, Scanners, Words
 from soundlaw.ir.program import Turn
 
@@ -41,8 +40,8 @@ def _plain_rules(steps: Sequence[ir.Step]) -> tuple[ir.Rule, ...] | None:
 
 def _run_change(scanners: Scanners, change: ir.Change, words: Words, which: list[int]) -> list[int]:
     changed, failures = run_passes(scanners, change.rules, words, which)
-    for index, message in failures.items():
-        words.fail(index, error_at(change, message))
+    for index, error in failures.items():
+        words.fail(index, error_at(change, error))
     return changed
 
 
@@ -51,7 +50,7 @@ def run_passes(scanners: Scanners, passes: Sequence[ir.Pass], words: Words, whic
     if len(rules) == len(passes):
         return scanners.run(rules, words, which)
     before = {index: words.forms[index] for index in which}
-    failures: dict[int, str] = {}
+    failures: dict[int, WordError] = {}
     for each in passes:
         if isinstance(each, ir.Loop):
             failures |= _settle(scanners, each, words, which)
@@ -62,7 +61,7 @@ def run_passes(scanners: Scanners, passes: Sequence[ir.Pass], words: Words, whic
     return Scanned([index for index in which if words.forms[index] != before[index]], failures)
 
 
-def _settle(scanners: Scanners, loop: ir.Loop, words: Words, which: list[int]) -> dict[int, str]:
+def _settle(scanners: Scanners, loop: ir.Loop, words: Words, which: list[int]) -> dict[int, WordError]:
     """Each round takes only the words that the last one changed. Gives the failures."""
     first = {index: words.forms[index] for index in which}
     moving, failures = run_passes(scanners, loop.rules, words, which)
@@ -70,7 +69,7 @@ def _settle(scanners: Scanners, loop: ir.Loop, words: Words, which: list[int]) -
     while moving:
         for index in moving:
             if words.forms[index] in seen[index] or len(seen[index]) >= limits.rewrites(len(first[index] or ())):
-                failures[index] = ENDLESS
+                failures[index] = limits.endless()
             seen[index].add(words.forms[index])
         moving, failed = run_passes(scanners, loop.rules, words, [index for index in moving if index not in failures])
         failures |= failed
@@ -106,5 +105,5 @@ def _throw(die: Die, words: Words, which: list[int]) -> dict[int, list[int]]:
     return faces
 
 
-def error_at(change: ir.Change, message: str) -> WordError:
-    return WordError(message, rule=str(change.origin) if change.origin.line else None)
+def error_at(change: ir.Change, error: WordError) -> WordError:
+    return WordError(error.message, None, str(change.origin) if change.origin.line else None, error.kind)

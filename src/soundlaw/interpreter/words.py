@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
-from soundlaw import ir
+from soundlaw import ir, limits
 from soundlaw.common.dice import Dice
 from soundlaw.errors import WordError
-from soundlaw.interpreter.scanner import TOO_LONG, Scanner
+from soundlaw.interpreter.scanner import Scanner
 from soundlaw.ir import facts
 
 Word: TypeAlias = Any  # a Text, in whatever hashable form its Scanners keep it
@@ -39,7 +39,7 @@ class Words:
 
 class Scanned(NamedTuple):
     changed: list[int]
-    failures: dict[int, str]  # why, by index
+    failures: dict[int, WordError]  # by index
 
 
 class Scanners(Protocol):
@@ -59,7 +59,7 @@ class Scanners(Protocol):
         """Put the words with these indexes through the rules, in place. One that fails is left as it was, and so
         are its dice."""
 
-    def outcomes(self, rule: ir.Rule, word: Word) -> Iterable[tuple[Word, float]]:
+    def outcomes(self, rule: ir.Rule, word: Word, most: int) -> Iterable[tuple[Word, float]]:
         """As `Scanner.outcomes`, but a form may come more than once."""
 
 
@@ -98,10 +98,10 @@ class PythonScanners:
                 for rule in rules:
                     word = self._scanner(rule).run(word, dice)
             except WordError as error:
-                scanned.failures[index] = error.message
+                scanned.failures[index] = error
                 continue
             except RecursionError:
-                scanned.failures[index] = TOO_LONG
+                scanned.failures[index] = limits.too_deep()
                 continue
             if draws:
                 words.dice[index] = dice.state
@@ -110,8 +110,8 @@ class PythonScanners:
                 scanned.changed.append(index)
         return scanned
 
-    def outcomes(self, rule: ir.Rule, word: Word) -> Iterable[tuple[Word, float]]:
-        return self._scanner(rule).outcomes(word).items()
+    def outcomes(self, rule: ir.Rule, word: Word, most: int) -> Iterable[tuple[Word, float]]:
+        return self._scanner(rule).outcomes(word, most).items()
 
     def _scanner(self, rule: ir.Rule) -> Scanner:
         if rule not in self._scanners:

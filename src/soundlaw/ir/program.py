@@ -97,6 +97,7 @@ class Landmark:
 
     is_stage   whether the form here is one of the word's stages. If not, this is only the name of the steps
                up to the next landmark, by which a run can start or stop
+    is_heading whether it stands over rules, even if there are none; else a trace shows the form here
     reading    if given, a run that starts here reads its words by this, and not by the program's `reading`
     spelling   if given, the form here is written by this, and not by the program's `spelling`: as a stage, and
                as the result of a run that stops here. It works on a copy, so if it fails, only that form does
@@ -108,6 +109,7 @@ class Landmark:
     is_stage: bool = True
     reading: tuple[Change, ...] | None = None
     spelling: tuple[Change, ...] | None = None
+    is_heading: bool = False
 
 
 Turn: TypeAlias = tuple[tuple[int, ...], int]  # the members still to come, and how many of them may run

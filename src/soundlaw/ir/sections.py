@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import takewhile
 
 from soundlaw.errors import SoundlawError
@@ -24,6 +25,26 @@ def sections(program: Program) -> list[tuple[str, range]]:
         for index, step in enumerate(program.steps)
         if isinstance(step, Landmark)
     ]
+
+
+def stages(program: Program) -> list[tuple[str, range]]:
+    """The sections after each of which the word's form is one of its stages."""
+    steps = program.steps
+    return [
+        (title, at)
+        for title, at in sections(program)
+        if isinstance(step := steps[at.start], Landmark) and step.is_stage
+    ]
+
+
+def between(program: Program, start: int, stop: int) -> Program:
+    """Those steps alone. A landmark at either end may say how words are read or spelt there."""
+    steps, reading, spelling = program.steps[start:stop], program.reading, program.spelling
+    if steps and isinstance(steps[0], Landmark) and steps[0].reading is not None:
+        reading = steps[0].reading
+    if steps and isinstance(steps[-1], Landmark) and steps[-1].spelling is not None:
+        spelling = steps[-1].spelling
+    return replace(program, steps=steps, reading=reading, spelling=spelling)
 
 
 def locate(program: Program, name: str, path: str) -> range:

@@ -8,17 +8,31 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import Levenshtein
 
+_CUT = "\udfff"  # half a surrogate pair, which no text holds
+_TIES = "\u0361\u035c"
+
+
+class _Roles(dict[int, str]):
+    """For `str.translate`: puts a cut before each letter, unless it clings to the one before."""
+
+    def __missing__(self, code_point: int) -> str:
+        letter = chr(code_point)
+        clings = unicodedata.category(letter) in ("Mn", "Mc", "Me", "Lm") and letter not in "ˈˌ"
+        cut = self[code_point] = letter if clings else _CUT + letter
+        return cut
+
+
+_ROLES = _Roles()
+
 
 def sounds(form: str) -> list[str]:
     """Letters, each with the diacritics after it, and with the letter that a tie bar joins to it."""
-    found: list[str] = []
-    for letter in form:
-        clings = unicodedata.category(letter) in ("Mn", "Mc", "Me", "Lm") and letter not in "ˈˌ"
-        if found and (clings or found[-1][-1] in "\u0361\u035c"):
-            found[-1] += letter
-        else:
-            found.append(letter)
-    return found
+    if form.isascii():
+        return list(form)
+    cut = form.translate(_ROLES)
+    for tie in _TIES:
+        cut = cut.replace(tie + _CUT, tie)
+    return cut.removeprefix(_CUT).split(_CUT)
 
 
 class Stretch(NamedTuple):
@@ -34,5 +48,16 @@ def aligned(before: str, after: str) -> Iterator[Stretch]:
         yield from map(Stretch, old, new) if edit.tag == "replace" else [Stretch("".join(old), "".join(new))]
 
 
-def distance(before: str, after: str) -> int:
-    return Levenshtein.distance(sounds(before), sounds(after))
+def differences(before: str, after: str) -> tuple[int, list[tuple[str, str]]]:
+    """The number of edits, and the stretches of `aligned` that differ."""
+    ours, theirs = sounds(before), sounds(after)
+    distance = 0
+    found: list[tuple[str, str]] = []
+    for kind, start, stop, their_start, their_stop in Levenshtein.opcodes(ours, theirs).as_list():
+        if kind == "replace":
+            distance += stop - start
+            found += zip(ours[start:stop], theirs[their_start:their_stop], strict=True)
+        elif kind != "equal":
+            distance += stop - start + their_stop - their_start
+            found.append(("".join(ours[start:stop]), "".join(theirs[their_start:their_stop])))
+    return distance, found

@@ -9,6 +9,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from soundlaw.common.wording import printable, unique
 from soundlaw.errors import SoundlawError
 from soundlaw.lexicon.tables import BLANKS, Row, Table
 
@@ -26,20 +27,45 @@ class Style(NamedTuple):
     escaped: str = "\\"
     raw_cells: bool = False
 
+    @property
+    def is_bare(self) -> bool:
+        """Whether a plain list comes out as its results, and nothing more."""
+        return self.format in ("", "plain") and self.joiner is None and self.template is None and not self.width
+
+    def settled(self, table: Table, *, lists_outcomes: bool) -> Style:
+        """A format of "" is the input's own; and a list of outcomes says whose each is."""
+        style = self
+        if not self.format and table.separator not in (None, BLANKS) and not self.width:
+            own = "tsv" if table.separator == "\t" else "csv"
+            style = self._replace(format=own, joiner=self.joiner or table.separator)
+        elif lists_outcomes and self.format in ("", "plain"):
+            style = self._replace(format="pairs", joiner=self.joiner or "\t")
+        elif not self.format:
+            style = self._replace(format="pairs" if table.separator else "plain")
+        if style.format in ("csv", "tsv") and (len(style.joiner or ",") > 1 or style.joiner in ('"', "\n", "\r")):
+            raise SoundlawError(
+                f"{style.format} joins cells by one character, not {style.joiner!r}; try --format pairs"
+            )
+        return style
+
+
+class _Widths(dict[str, int]):
+    def __missing__(self, letter: str) -> int:
+        from wcwidth import wcwidth
+
+        width = self[letter] = max(0, int(wcwidth(letter)))
+        return width
+
+
+_WIDTHS = _Widths()
+
 
 def cells_wide(text: str) -> int:
-    from wcwidth import wcswidth
-
-    return len(text) if text.isascii() else max(0, int(wcswidth(text)))
+    return len(text) if text.isascii() else sum(map(_WIDTHS.__getitem__, text))
 
 
 def padded(text: str, width: int) -> str:
     return text + " " * (width - cells_wide(text))
-
-
-def printable(text: str) -> str:
-    """Safe to show on a terminal."""
-    return text if text.isprintable() else re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda c: repr(c[0])[1:-1], text)
 
 
 def aligned(rows: Sequence[Sequence[str]], gap: str = "  ") -> list[str]:
@@ -62,9 +88,7 @@ class Writer:
         own = table.header or (["word"] if table.width == 1 else [])
         self._headings = [*own, *(f"column {n}" for n in range(len(own) + 1, table.width + 1))]
         for name in names:
-            while name in self._headings:
-                name += "'"
-            self._headings.append(name)
+            self._headings.append(unique(name, self._headings))
         self._fill = None if style.template is None else _template(style.template, style.escaped)
         self._is_first = True
 

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from itertools import count, islice
-from typing import Any
 
-from soundlaw.cli.terminal import note
+from soundlaw.common.listener import Listener
 from soundlaw.lexicon.spelling import described, discrepancies, respelt
 from soundlaw.lexicon.text import Lines
 
@@ -15,8 +14,10 @@ _MOST = 5
 
 
 class Speller:
-    def __init__(self, named: Collection[str], record: Iterable[dict[str, Any]], normalize: bool) -> None:
-        self._named, self._record, self._normalize = frozenset(named), record, normalize
+    """`named` are the letters that the rules name, and `files` the text of each rule file, by its path."""
+
+    def __init__(self, named: Collection[str], files: Mapping[str, str], normalize: bool, listener: Listener) -> None:
+        self._named, self._files, self._normalize, self._listener = frozenset(named), files, normalize, listener
         self._unchecked = _CHECKED
         self._reported: set[str] = set()
 
@@ -38,7 +39,7 @@ class Speller:
                 if ours not in self._reported and len(self._reported) < _MOST:
                     self._reported.add(ours)
                     at = next(at for at, word in enumerate(words) if ours in word)
-                    note(
+                    self._listener.note(
                         f"{name}{f':{numbers[at]}' if numbers else ''}: warning: {words[at]} has {described(ours)}, "
                         f"but {self._rule_with(theirs)} has {described(theirs)}, which is another letter; "
                         "--normalize makes them agree"
@@ -48,8 +49,7 @@ class Speller:
     def _rule_with(self, spelling: str) -> str:
         lines = [
             (f"{path}:{number}", line)
-            for request in self._record
-            for path, text in request["files"].items()
+            for path, text in self._files.items()
             for number, line in enumerate(text.split("\n"), 1)
             if not line.startswith("#")
         ]

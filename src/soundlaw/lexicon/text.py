@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import codecs
+import os
 import re
+import stat
 import sys
 from collections.abc import Iterator
 from contextlib import nullcontext
@@ -17,6 +19,7 @@ from soundlaw.runtime import native
 
 STDIN = "-"
 _BLOCK = 1 << 19  # bytes: enough to hide the cost of a call, and few enough to stay in the cache
+_USUAL_LINE = 12  # bytes
 
 
 class Lines(NamedTuple):
@@ -31,6 +34,21 @@ class Lines(NamedTuple):
 
 def shown(path: str) -> str:
     return "<stdin>" if path == STDIN else path
+
+
+def estimated_lines(path: str) -> int | None:
+    """From its size and its first lines. None for a pipe, which cannot tell."""
+    try:
+        status = os.fstat(sys.stdin.fileno()) if path == STDIN else os.stat(path)
+        if not stat.S_ISREG(status.st_mode):
+            return None
+        if path == STDIN:
+            return status.st_size // _USUAL_LINE
+        with open(path, "rb") as file:
+            head = file.read(1 << 15)
+    except (OSError, ValueError, AttributeError):
+        return None
+    return status.st_size * max(head.count(b"\n"), head.count(b"\r"), 1) // max(len(head), 1)
 
 
 def blocks(path: str, encoding: str | None = None) -> Iterator[Lines]:

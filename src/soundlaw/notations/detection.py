@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import os
-from dataclasses import replace
 from importlib import import_module
 from typing import Protocol, cast
 
 from soundlaw import ir
 from soundlaw.errors import RuleError, SoundlawError
+from soundlaw.ir.sections import between
 from soundlaw.notations import NAMES, foreign, sca2
 from soundlaw.notations.source import Request
 
@@ -41,7 +41,7 @@ def lower(request: Request) -> ir.Program:
         except RuleError:
             _refuse_words(request)
             raise
-    return replace(program, steps=program.steps[slice(*request.span)]) if request.span else program
+    return between(program, *request.span) if request.span else program
 
 
 def _ending(request: Request) -> str:

@@ -5,13 +5,17 @@ from __future__ import annotations
 import os
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from soundlaw.common.encoding import read_text
 from soundlaw.errors import RuleError, SoundlawError
-from soundlaw.ir import Origin
+
+if TYPE_CHECKING:
+    from soundlaw.ir import Origin
+
+_RECORDED = ("path", "notation", "dialect", "defines", "classes", "alias", "exceptions", "normalize", "span", "files")
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,8 @@ class Source:
 
     def origin(self, line: int, title: str = "", text: str | None = None) -> Origin:
         """Line 0 is for steps that the notation adds, such as reading and spelling; they need a `text`."""
+        from soundlaw.ir import Origin  # not at the top, since a machine's request is read without the IR
+
         return Origin(self.path, line, " ".join((self._line(line) if text is None else text).split()), title)
 
 
@@ -47,6 +53,7 @@ class Request:
     ask                          given a name and a prompt, gets a value that `defines` lacks from the user
     normalize                    whether files are put into Unicode's composed form (NFC) for the lowering
     span                         keep only the steps from one index up to another
+    sealed                       whether `files` is all that there is to read
     """
 
     path: str
@@ -89,21 +96,20 @@ class Request:
             self.defines[name] = self.ask(name, prompt)
         return self.defines.get(name)
 
+    def but(self, **changes: Any) -> Request:
+        """A copy with these changes, which keeps its own notes."""
+        return replace(self, **{"defines": dict(self.defines), "files": dict(self.files), **changes})
+
     def record(self) -> dict[str, Any]:
-        kept = (
-            "path",
-            "notation",
-            "dialect",
-            "defines",
-            "classes",
-            "alias",
-            "exceptions",
-            "normalize",
-            "span",
-            "files",
-        )
-        return {name: getattr(self, name) for name in kept}
+        """As JSON, for an artifact."""
+        return {name: getattr(self, name) for name in _RECORDED}
 
     @classmethod
     def replay(cls, record: Mapping[str, Any]) -> Request:
-        return cls(**record, sealed=True)
+        """Raises TypeError if it is no such record."""
+        request = cls(**record, sealed=True)
+        if not all(isinstance(each, dict) for each in (request.defines, request.files)):
+            raise TypeError(record)
+        if not all(isinstance(each, str) for each in (request.path, *request.files.values())):
+            raise TypeError(record)
+        return request

@@ -5,29 +5,29 @@ docs/artifact.md is the format's specification.
 
 from __future__ import annotations
 
+import io
 import json
-import mmap
 import struct
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, BinaryIO, NamedTuple
 
 from soundlaw.errors import SoundlawError
 from soundlaw.runtime.native import residue
 from soundlaw.runtime.tables import PRIME, StageTables, Tables
 from soundlaw.version import VERSION
 
-FORMAT = 1
+FORMAT = 2
 
 _FST_MAGIC = struct.pack("<i", 0x7EB2FDD6)
 _ARCHIVE_MAGIC = struct.pack("<i", 5656924)
 _MAGIC = b"soundlaw"
 _FOOTER = struct.Struct("<QQI8s")  # the manifest's size, the residue of all before the footer, FORMAT, _MAGIC
 
-Chunk = bytes | memoryview
+_READ_AT_ONCE = 1 << 18  # bytes: few enough to be summed while still in the cache
 
 
 class Transducer(NamedTuple):
-    data: Chunk  # in OpenFst's format
+    data: bytes  # in OpenFst's format
     states: int
     arcs: int
 
@@ -49,26 +49,26 @@ class InterpretedRule(NamedTuple):
     step: int
 
 
-class Compiled(NamedTuple):
+class Artifact(NamedTuple):
     """
     source          the rule files and their options, from which the cascade can be read again
-    letters, barred, witnesses, max_states   what it was compiled with
+    fingerprint     of the lowering that step numbers and symbol names refer to; none in format 1
+    letters, barred, samples, max_states   what it was compiled with
     named           the letters that the rules name
     dialects        all that the source declares
-    has_feeds       whether the source names word lists of its own
     probabilities   those of all faces, which the weights hold only to 24 bits
     private         the symbols that the private labels stand for
     route           what `apply` runs, in order
     """
 
-    source: Any
+    source: list[Any]
+    fingerprint: str
     letters: str
     barred: str
-    witnesses: tuple[str, ...]
+    samples: tuple[str, ...]
     max_states: int
     named: str
     dialects: list[str]
-    has_feeds: bool
     spaces: str
     chance: bool
     probabilities: list[float]
@@ -77,6 +77,7 @@ class Compiled(NamedTuple):
     stages: list[StageInfo]
     whole: Transducer | None = None
     version: str = VERSION
+    format: int = FORMAT  # of the file that it was read from
 
 
 def is_artifact(path: str) -> bool:
@@ -88,94 +89,122 @@ def is_artifact(path: str) -> bool:
         return False
 
 
-def serialised(compiled: Compiled) -> Iterator[Chunk]:
+def serialised(artifact: Artifact) -> Iterator[bytes]:
     """The file, in pieces: an .fst if there is a whole transducer, and else a .far."""
-    chunks: list[Chunk] = []
+    chunks: list[bytes] = []
 
-    def put(data: Chunk) -> tuple[int, int]:
+    def put(data: bytes) -> tuple[int, int]:
         chunks.append(data)
         return sum(map(len, chunks)) - len(data), len(data)
 
     def put_transducer(transducer: Transducer) -> list[Any]:
         return [put(transducer.data), transducer.states, transducer.arcs]
 
-    manifest = compiled._asdict()
-    if compiled.whole:
-        manifest["whole"] = put_transducer(compiled.whole)
+    manifest = artifact._asdict()
+    del manifest["format"]
+    if artifact.whole:
+        manifest["whole"] = put_transducer(artifact.whole)
     else:
         put(_ARCHIVE_MAGIC + struct.pack("<i", 1))
     manifest["stages"] = []
-    for number, stage in enumerate(compiled.stages, 1):
+    for number, stage in enumerate(artifact.stages, 1):
         put(struct.pack("<i11s", 11, b"stage%06d" % number))
         manifest["stages"].append([put_transducer(stage.transducer), *stage[1:]])
     put(struct.pack("<i", 0))
     manifest["route"] = [
-        {"interpreted": leg}
-        if isinstance(leg, InterpretedRule)
+        {"interpreted": part}
+        if isinstance(part, InterpretedRule)
         else {
-            "letters": list(leg.letters.items()),
-            "other": leg.other,
-            "stages": [[*stage[:2], *map(put, stage[2:])] for stage in leg.stages],
+            "letters": list(part.letters.items()),
+            "other": part.other,
+            "stages": [[*stage[:2], *map(put, stage[2:])] for stage in part.stages],
         }
-        for leg in compiled.route
+        for part in artifact.route
     ]
     _, size = put(json.dumps(manifest).encode())
-    checksum = 0
-    for chunk in reversed(chunks):
-        checksum = (checksum * pow(256, len(chunk), PRIME) + residue(chunk)) % PRIME
     yield from chunks
-    yield _FOOTER.pack(size, checksum, FORMAT, _MAGIC)
+    yield _FOOTER.pack(size, _checksum(chunks), FORMAT, _MAGIC)
 
 
-def read(path: str) -> Compiled:
+def read(path: str, *, with_whole: bool = True) -> Artifact:
+    """Nothing refers to the file afterwards. The one transducer can be very large, and only `save` needs it; unless
+    `with_whole`, its data is left empty."""
     try:
         with open(path, "rb") as file:
-            data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if file.read(1) else b""
+            return parsed(file if file.seekable() else io.BytesIO(file.read()), path, with_whole=with_whole)
     except (OSError, ValueError) as error:
         raise SoundlawError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
-    return parsed(memoryview(data), path)
 
 
-def parsed(data: memoryview, path: str) -> Compiled:
-    if data[:4] not in (_FST_MAGIC, _ARCHIVE_MAGIC):
+def parsed(file: BinaryIO, path: str, *, with_whole: bool = True) -> Artifact:
+    if file.read(4) not in (_FST_MAGIC, _ARCHIVE_MAGIC):
         raise SoundlawError(f"{path} is not a compiled machine; make one with `soundlaw compile`")
-    if len(data) < _FOOTER.size or data[-len(_MAGIC) :] != _MAGIC:
+    end = file.seek(max(file.seek(0, io.SEEK_END) - _FOOTER.size, 0))
+    footer = file.read()
+    if len(footer) != _FOOTER.size or not footer.endswith(_MAGIC):
         raise SoundlawError(f"{path} is truncated, or was not written by soundlaw; compile the rules again")
-    body = data[: -_FOOTER.size]
-    size, checksum, version, _ = _FOOTER.unpack(data[len(body) :])
+    size, checksum, version, _ = _FOOTER.unpack(footer)
     if version > FORMAT:
         raise SoundlawError(f"{path} has format {version}, which is newer than {FORMAT}; upgrade soundlaw")
-    if version != FORMAT or size > len(body) or residue(body) != checksum:
+    if not version or size > end or _checksum(_chunks(file, end)) != checksum:
         raise damaged(path)
+
+    def get(span: list[int]) -> bytes:
+        offset, length = span
+        if not 0 <= offset <= offset + length <= end:
+            raise ValueError(span)
+        file.seek(offset)
+        return file.read(length)
+
     try:
-        return _from_manifest(json.loads(bytes(body[len(body) - size :])), body)
+        manifest = json.loads(get([end - size, size]))
+        if version == 1:
+            _migrate_format_1(manifest)
+        if manifest["whole"] and not with_whole:
+            manifest["whole"][0] = [0, 0]
+        return _from_manifest(manifest, get)._replace(format=version)
     except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
         raise damaged(path) from None
+
+
+def _chunks(file: BinaryIO, end: int) -> Iterator[bytes]:
+    file.seek(0)
+    for start in range(0, end, _READ_AT_ONCE):
+        yield file.read(min(_READ_AT_ONCE, end - start))
+
+
+def _checksum(chunks: Iterable[bytes]) -> int:
+    total, weight = 0, 1
+    for chunk in chunks:
+        total = (total + weight * residue(chunk)) % PRIME
+        weight = weight * pow(256, len(chunk), PRIME) % PRIME
+    return total
+
+
+def _migrate_format_1(manifest: dict[str, Any]) -> None:
+    manifest["samples"] = manifest.pop("witnesses")
+    manifest["fingerprint"] = ""
+    del manifest["has_feeds"]
 
 
 def damaged(path: str) -> SoundlawError:
     return SoundlawError(f"{path} is damaged; copy it afresh, or compile the rules again")
 
 
-def _from_manifest(manifest: dict[str, Any], body: memoryview) -> Compiled:
-    def get(span: list[int]) -> memoryview:
-        offset, size = span
-        return body[offset : offset + size]
-
+def _from_manifest(manifest: dict[str, Any], get: Callable[[list[int]], bytes]) -> Artifact:
     def transducer(span: list[int], states: int, arcs: int) -> Transducer:
         return Transducer(get(span), states, arcs)
 
     def stage_tables(symbols: int, classes: int, *spans: list[int]) -> StageTables:
-        # Copied, since the kernel trusts what it has checked, and a mapped file can change under it.
-        return StageTables(symbols, classes, *(bytes(get(span)) for span in spans))
+        return StageTables(symbols, classes, *map(get, spans))
 
     manifest["whole"] = manifest["whole"] and transducer(*manifest["whole"])
     manifest["stages"] = [StageInfo(transducer(*first), *rest) for first, *rest in manifest["stages"]]
-    manifest["witnesses"] = tuple(manifest["witnesses"])
+    manifest["samples"] = tuple(manifest["samples"])
     manifest["route"] = [
-        InterpretedRule(*leg["interpreted"])
-        if "interpreted" in leg
-        else Tables(dict(leg["letters"]), leg["other"], tuple(stage_tables(*stage) for stage in leg["stages"]))
-        for leg in manifest["route"]
+        InterpretedRule(*part["interpreted"])
+        if "interpreted" in part
+        else Tables(dict(part["letters"]), part["other"], tuple(stage_tables(*stage) for stage in part["stages"]))
+        for part in manifest["route"]
     ]
-    return Compiled(**manifest)
+    return Artifact(**manifest)

@@ -20,7 +20,6 @@ class Block(NamedTuple):
 
     text: bytes
     failures: dict[int, WordError]
-    interpreted: int = 0
 
 
 def joined(lines: list[str]) -> bytes:
@@ -36,8 +35,8 @@ def parted(text: bytes) -> list[str]:
 class Batches:
     """`rescue` gets the lines that have no path, and the seed."""
 
-    def __init__(self, route: Route, spaces: str, rescue: Callable[[list[str], int], Batch]) -> None:
-        self._route, self._spaces, self._rescue = route, phrases.Spaces[spaces], rescue
+    def __init__(self, route: Route, spaces: phrases.Spaces, rescue: Callable[[list[str], int], Batch]) -> None:
+        self._route, self._spaces, self._rescue = route, spaces, rescue
 
     def block(self, text: bytes, seed: int) -> Block:
         """For UTF-8 lines, each with its line feed."""
@@ -45,7 +44,7 @@ class Batches:
         if FAIL_BYTE not in results:
             return Block(results, {})
         batch = self._mended(parted(text), parted(results), seed)
-        return Block(joined(batch.results), batch.failures, batch.interpreted)
+        return Block(joined(batch.results), batch.failures)
 
     def words(self, lines: list[str], seed: int) -> Batch:
         """For strings that may hold anything."""

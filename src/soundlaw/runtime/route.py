@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from soundlaw.common.dice import basis, key
 from soundlaw.errors import WordError
 from soundlaw.runtime import tables
-from soundlaw.runtime.artifact import Compiled, InterpretedRule
+from soundlaw.runtime.artifact import Artifact, InterpretedRule
 from soundlaw.runtime.labels import Labels
 from soundlaw.runtime.native import Kernel, keys
 
@@ -22,11 +22,11 @@ _NO_TEXT = re.compile(b"[" + tables.OTHER_BYTE + tables.FAIL_BYTE + b"]")
 class Route:
     """Raises ValueError if the tables are unsound. Holds no state, so threads can share it."""
 
-    def __init__(self, compiled: Compiled, interpret: Interpret) -> None:
-        self._chance = compiled.chance
+    def __init__(self, artifact: Artifact, interpret: Interpret) -> None:
+        self._chance = artifact.chance
         self._interpret = interpret
-        self._labels = Labels(compiled.private)
-        self._legs = [leg if isinstance(leg, InterpretedRule) else Kernel(*leg) for leg in compiled.route]
+        self._labels = Labels(artifact.private)
+        self._parts = [part if isinstance(part, InterpretedRule) else Kernel(*part) for part in artifact.route]
 
     def run(self, lines: bytes, seed: int, places: Sequence[int] | None = None) -> bytes:
         """Each line is one word, and ends in a line feed. A result that holds FAIL_BYTE is no result.
@@ -37,11 +37,11 @@ class Route:
         elif self._chance and places is not None:
             words = zip(lines.split(b"\n"), places, strict=False)
             dice = bytearray(array("Q", [key(word, basis(seed, place)) for word, place in words]))
-        for leg in self._legs:
-            if isinstance(leg, InterpretedRule):
-                lines = self._interpreted(leg.step, lines, dice)
+        for part in self._parts:
+            if isinstance(part, InterpretedRule):
+                lines = self._interpreted(part.step, lines, dice)
             else:
-                lines = leg.run(lines, dice) if dice else leg.run(lines)
+                lines = part.run(lines, dice) if dice else part.run(lines)
         return lines
 
     def _interpreted(self, step: int, lines: bytes, dice: bytearray) -> bytes:

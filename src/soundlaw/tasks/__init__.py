@@ -1,1 +1,7 @@
-"""What `diff`, `check`, `score` and `bench` find out, apart from how they print it."""
+"""One module for each thing that a user asks. Typed arguments go in and a typed result comes out; whatever else
+the user should hear goes to a Listener. Nothing here parses options or prints.
+
+rules   the rule files of a request, opened on demand, and the words that go with them
+jobs    what `apply` is to run: which words, and an engine for each column of results
+apply, stages, trace, check, score, reverse, diff, draw, bench, compile
+"""

@@ -5,21 +5,26 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from time import perf_counter
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-from soundlaw.cascade import Cascade
+from soundlaw.common.listener import NOBODY, Listener
+from soundlaw.engines.compiled import Compiled, compile_rules
+from soundlaw.engines.lowered import Lowered
 from soundlaw.errors import SoundlawError
-from soundlaw.machine import Machine
 from soundlaw.runtime.batch import joined
 
 _PATIENCE = 1.0  # seconds for each slow engine
+_AT_ONCE = 500  # words that the interpreter takes between two looks at the clock
 _KERNEL_WORDS = 200_000
+
+Item = TypeVar("Item")
+Done = TypeVar("Done")
 
 
 class Timing(NamedTuple):
     """Seconds to compile, and seconds for a word. `pynini` is None if some rule has no transducer."""
 
-    machine: Machine
+    machine: Compiled
     compiling: float
     interpreter: float
     pynini: float | None
@@ -32,48 +37,51 @@ class Timing(NamedTuple):
         return math.ceil(self.compiling / (self.interpreter - self.kernel)) if self.interpreter > self.kernel else None
 
 
-def _sample(words: list[str], run: Callable[[str], object]) -> tuple[float, list[object]]:
-    """Seconds for a word, and the results, for as many words as patience allows."""
-    results, started = [], perf_counter()
-    for word in words:
-        results.append(run(word))
-        if perf_counter() - started > _PATIENCE:
-            break
-    return (perf_counter() - started) / len(results), results
-
-
-def time_engines(cascade: Cascade, words: list[str], seed: int = 0, machine: Machine | None = None) -> Timing:
+def bench(
+    lowered: Lowered, words: list[str], seed: int = 0, machine: Compiled | None = None, listener: Listener = NOBODY
+) -> Timing:
     started = perf_counter()
-    machine = machine or cascade.compile(words)
+    compiled = machine or compile_rules(lowered, words, listener=listener)
     compiling = perf_counter() - started
-    cascade._interpreter.interpret_all(words[:3], seed)  # its matchers are built on first use
-    interpreter, expected = _sample(words, lambda word: cascade._interpreter.interpret_all([word], seed).results[0])
-    found = machine._batches.words(words[: len(expected)], seed).results
+    listener.progress("timing the engines", 0, 0)
+    chunks = [words[at : at + _AT_ONCE] for at in range(0, len(words), _AT_ONCE)]
+    lowered.interpreter.interpret_all(chunks[0], seed)  # its matchers are built on first use
+    seconds, batches = _timed(chunks, lambda chunk: lowered.interpreter.interpret_all(chunk, seed))
+    expected = [result for batch in batches for result in batch.results]
+    found = compiled.batches().words(words[: len(expected)], seed).results
     for word, ours, theirs in zip(words, found, expected, strict=False):
         if ours != theirs:
             raise SoundlawError(f"the engines disagree on {word!r}: {ours!r} and {theirs!r}; please report this")
-    text = joined(words) * math.ceil(_KERNEL_WORDS / len(words) if not machine.interpreted_rules else 1)
-    kernel = min(_sample([""], lambda _: machine._batches.block(text, seed))[0] for _ in range(3)) / text.count(b"\n")
+    text = joined(words) * (1 if compiled.interpreted_rules else math.ceil(_KERNEL_WORDS / len(words)))
+    kernel = min(_timed([text], lambda text: compiled.batches().block(text, seed))[0] for _ in range(3))
     pairs = {word: result for word, result in zip(words, found, strict=False) if result and word.split() == [word]}
-    return Timing(machine, compiling, interpreter, _bare(machine, pairs), kernel, len(expected))
+    each = seconds / len(expected), _bare(compiled, pairs), kernel / text.count(b"\n")
+    return Timing(compiled, compiling, *each, len(expected))
 
 
-def _bare(machine: Machine, results: dict[str, str]) -> float | None:
-    if machine.interpreted_rules or not results:
+def _timed(items: list[Item], run: Callable[[Item], Done]) -> tuple[float, list[Done]]:
+    """The seconds taken, and the results, for as many items as patience allows."""
+    results, started = [], perf_counter()
+    for item in items:
+        results.append(run(item))
+        if perf_counter() - started > _PATIENCE:
+            break
+    return perf_counter() - started, results
+
+
+def _bare(compiled: Compiled, results: dict[str, str]) -> float | None:
+    if compiled.interpreted_rules or not results:
         return None
-    lattices = machine._lattices
+    lattices = compiled.lattices
 
-    def run(word: str) -> object:
+    def run(word: str) -> str:
         lattice = lattices.results(word)
-        # With no path, the word is one that the machine leaves to the interpreter.
-        return (
-            lattice.paths(input_token_type="utf8", output_token_type="utf8").ostring()
-            if lattice.num_states()
-            else results[word]
-        )
+        if not lattice.num_states():  # the machine leaves this word to the interpreter
+            return results[word]
+        return str(lattice.paths(input_token_type="utf8", output_token_type="utf8").ostring())
 
-    seconds, found = _sample(list(results), run)
+    seconds, found = _timed(list(results), run)
     for (word, result), form in zip(results.items(), found, strict=False):
-        if form != result and not machine._compiled.chance:
+        if form != result and not compiled.artifact.chance:
             raise SoundlawError(f"OpenFst gives {form!r} for {word!r}, and the kernel {result!r}; please report this")
-    return seconds
+    return seconds / len(found)

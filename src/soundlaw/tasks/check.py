@@ -1,89 +1,89 @@
-"""What is wrong, or merely odd, in a cascade that has no errors."""
+"""What is wrong, or merely odd, in a cascade."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from soundlaw import ir, limits
-from soundlaw.cascade import Cascade
+from soundlaw import ir
+from soundlaw.common.listener import NOBODY, Listener
+from soundlaw.engines import can_compile
+from soundlaw.engines.lowered import Lowered
 from soundlaw.errors import WordError
 from soundlaw.interpreter.lines import Interpreter
-from soundlaw.interpreter.scanner import ENDLESS
-from soundlaw.ir.program import changes
+from soundlaw.tasks.findings import Finding, finding
+from soundlaw.tasks.score import usage
+
+_SEEDS = 8  # over which a rule with chance gets to show that it is used
 
 
-class Finding(NamedTuple):
-    origin: ir.Origin
-    is_error: bool
-    message: str
+class Checked(NamedTuple):
+    """`dialects` are those in which it was found, or none if it was found in all."""
+
+    finding: Finding
+    dialects: list[str]
 
 
-def failed_assertions(cascade: Cascade) -> Iterator[Finding]:
-    for claim in cascade._program.assertions:
+def check(lowered: Lowered, lexicon: Sequence[str] | None = None, listener: Listener = NOBODY) -> list[Finding]:
+    """The words of the lexicon that fail come first; the rest is in the order of the file."""
+    findings = [*_failed_assertions(lowered), *remarks(lowered)]
+    used, failures = _tried(lowered, lexicon or [], listener)
+    if can_compile():
+        from soundlaw.tasks.reach import from_transducers
+
+        findings += from_transducers(lowered, lexicon or [], used, listener)
+    else:
+        listener.note("note: without pynini, dead rules, loops and rules that are not finite-state are not sought")
+    if lexicon is not None:
+        dead = {(each.path, each.line) for each in findings if each.kind == "dead"}
+        unused = [at for at in lowered.written_rules if at not in used and (at.path, at.line) not in dead]
+        findings += [finding(origin, "unused", "this rule changed no word of the lexicon") for origin in unused]
+    failed = [Finding(lowered.path, 0, "failed-word", "error", str(error), "") for error in failures]
+    return [*failed, *sorted(dict.fromkeys(findings), key=_place)]
+
+
+def check_dialects(
+    cascades: Mapping[str, Lowered], lexicon: Sequence[str] | None, listener: Listener = NOBODY
+) -> list[Checked]:
+    """The same, with what the dialects share said once."""
+    found: dict[Finding, list[str]] = {}
+    for dialect, lowered in cascades.items():
+        for each in dict.fromkeys(check(lowered, lexicon, listener)):
+            found.setdefault(each, []).append(dialect)
+    return [
+        Checked(each, found[each] if len(found[each]) < len(cascades) else []) for each in sorted(found, key=_place)
+    ]
+
+
+def remarks(lowered: Lowered) -> list[Finding]:
+    """What the lowering itself noticed. These cost nothing to find."""
+    return [
+        finding(each.origin, each.kind, each.message, "note" if each.severity is ir.Severity.NOTE else "warning")
+        for each in lowered.program.remarks
+    ]
+
+
+def _place(each: Finding) -> tuple[bool, str, int]:
+    return each.line > 0, each.path, each.line
+
+
+def _failed_assertions(lowered: Lowered) -> Iterator[Finding]:
+    for claim in lowered.program.assertions:
         try:
             forms = list(Interpreter(ir.Program(claim.steps)).outcomes(claim.word))
         except WordError as error:
             forms = [f"no result ({error.message})"]
         if claim.result not in forms:
-            yield Finding(
-                claim.origin,
-                True,
-                f"the rule turns {claim.word} into {' or '.join(forms[:3])}, not {claim.result}",
-            )
+            message = f"the rule turns {claim.word} into {' or '.join(forms[:3])}, not {claim.result}"
+            yield finding(claim.origin, "assertion", message, "error")
 
 
-def used_rules(cascade: Cascade, lexicon: list[str]) -> tuple[set[ir.Origin], list[WordError]]:
+def _tried(lowered: Lowered, lexicon: Sequence[str], listener: Listener) -> tuple[set[ir.Origin], list[WordError]]:
     """The rules that change a word of the lexicon, and the errors of the words that fail."""
     used: set[ir.Origin] = set()
-    errors: dict[int, WordError] = {}
-    for seed in range(8 if cascade._has_chance else 1):
-        watch = lambda effect: used.add(effect.step.origin) if effect.changed else None  # noqa: E731
-        errors = cascade._interpreter.interpret_all(lexicon, seed, watch).failures | errors
-    return used, [errors[index] for index in sorted(errors)]
-
-
-def written_rules(cascade: Cascade) -> list[ir.Origin]:
-    return list(dict.fromkeys(change.origin for change in changes(cascade._program.steps) if change.origin.line))
-
-
-def from_transducers(cascade: Cascade, lexicon: list[str]) -> Iterator[Finding]:
-    """Dead rules, rules that can loop, and rules that no transducer holds."""
-    from soundlaw.common.phrases import WHITE_SPACE
-    from soundlaw.compiler.inventory import Inventory
-    from soundlaw.compiler.queries.ranges import reach
-    from soundlaw.runtime.labels import is_plain_letter
-    from soundlaw.tasks.diff import stock
-
-    program, words = cascade._program, [*stock([cascade._program]), *lexicon[:5_000]]
-    letters = frozenset(filter(is_plain_letter, "".join([*words, " "])))
-    inventory = Inventory(
-        letters - (frozenset() if program.spaces is ir.Spaces.SYMBOLS else WHITE_SPACE),
-        frozenset(),
-        tuple(words),
-    )
-    found, steps = reach(program, inventory, limits.STATES), program.all_steps
-    for piece in found.interpreted:
-        yield Finding(piece.origin, False, f"this rule will be interpreted: it {piece.reason}")
-    looping = {
-        steps[index].origin: word
-        for index, words in found.pathless.items()
-        for word in words[::-1]
-        if _loops(cascade, steps[index], word)
-    }
-    for origin, word in looping.items():
-        yield Finding(origin, False, f"this rule can loop for ever, as on {''.join(map(program.symbol_name, word))!r}")
-    live = {change.origin for index, step in enumerate(steps) if index not in found.idle for change in changes([step])}
-    for change in {change.origin: change for change in changes(program.steps)}.values():
-        if change.origin.line and change.origin not in live and change.origin not in looping:
-            alone = ir.Program((change,), program.reading, sample=program.sample)
-            if len(alone.reading) in reach(alone, inventory, limits.STATES).idle:
-                scope = "any word" if program.sample is None else "the segments that can reach it"
-                yield Finding(change.origin, False, f"this rule can never fire: it changes nothing in {scope}")
-            else:
-                yield Finding(change.origin, False, "this rule can never fire: earlier rules remove its input")
-
-
-def _loops(cascade: Cascade, step: ir.Step, word: ir.Text) -> bool:
-    (found,) = cascade._interpreter.run([step], [word], [0])
-    return isinstance(found, WordError) and found.message in (ENDLESS, limits.OVERGROWN)
+    failures: dict[int, WordError] = {}
+    for seed in range(_SEEDS if lowered.has_chance else 1):
+        found = usage(lowered, lexicon, seed, listener)
+        used.update(origin for origin, words in found.changed.items() if words)
+        failures = found.failures | failures
+    return used, [failures[index] for index in sorted(failures)]

@@ -7,24 +7,23 @@ from itertools import islice
 
 import pynini
 
-from soundlaw import limits
+from soundlaw import ir, limits
 from soundlaw.compiler import fst
 from soundlaw.compiler.budget import TooBig
 from soundlaw.compiler.queries.lattice import Lattices
+from soundlaw.compiler.queries.shapes import shape_acceptor
 from soundlaw.compiler.queries.strings import shortest_first
 from soundlaw.errors import SoundlawError
 from soundlaw.runtime.labels import OTHER, is_plain_letter
 
 
-def ancestors(reflexes: Sequence[tuple[Lattices, str]], shape: str | None, limit: int) -> tuple[list[str], bool]:
+def ancestors(reflexes: Sequence[tuple[Lattices, str]], shape: ir.Pattern | None, limit: int) -> tuple[list[str], bool]:
     """The shortest words over the inventory that can give each form in its cascade; and whether there are more."""
     if limit < 0:
         raise SoundlawError("the limit cannot be negative")
     try:
         languages = [_preimage(lattices, word) for lattices, word in reflexes]
         if shape is not None:
-            from soundlaw.compiler.queries.shapes import shape_acceptor
-
             letters = {letter for lattices, word in reflexes for letter in (*lattices.letters, *word)}
             languages.insert(0, shape_acceptor(shape, list(filter(is_plain_letter, letters))))
         common = languages[0]
@@ -39,7 +38,7 @@ def ancestors(reflexes: Sequence[tuple[Lattices, str]], shape: str | None, limit
 def _preimage(lattices: Lattices, word: str) -> pynini.Fst:
     """An unweighted acceptor, which need not be deterministic."""
     lattices.require_all_compiled("find ancestors")
-    if lattices.compiled.spaces != "SYMBOLS" and any(map(str.isspace, word)):
+    if lattices.artifact.spaces != "SYMBOLS" and any(map(str.isspace, word)):
         raise SoundlawError(f"{word!r} is several words; reverse them one at a time")
     if len(word) > limits.WORD_LENGTH or not all(map(is_plain_letter, word)):
         return pynini.Fst()

@@ -8,26 +8,26 @@ import pynini
 
 from soundlaw.compiler import fst
 from soundlaw.errors import SoundlawError
-from soundlaw.runtime.artifact import Compiled, InterpretedRule
+from soundlaw.runtime.artifact import Artifact, InterpretedRule
 from soundlaw.runtime.labels import OTHER, is_plain_letter
 
 
 class Lattices:
     """`stages` are published transducers: no END, weights -ln p, arcs sorted by input."""
 
-    def __init__(self, compiled: Compiled) -> None:
-        self.compiled = compiled
+    def __init__(self, artifact: Artifact) -> None:
+        self.artifact = artifact
         try:
-            self.stages = [pynini.Fst.read_from_string(bytes(each.transducer.data)) for each in compiled.stages]
+            self.stages = [pynini.Fst.read_from_string(each.transducer.data) for each in artifact.stages]
         except pynini.FstIOError:
             raise SoundlawError("the machine's transducers are damaged; compile the rules again") from None
-        self.letters = frozenset(compiled.letters)
-        self._barred = frozenset(compiled.barred)
+        self.letters = frozenset(artifact.letters)
+        self._barred = frozenset(artifact.barred)
 
     def require_all_compiled(self, purpose: str) -> None:
-        for leg in self.compiled.route:
-            if isinstance(leg, InterpretedRule):
-                raise SoundlawError(f"{leg.path}:{leg.line}: cannot {purpose}, since this rule {leg.reason}")
+        for part in self.artifact.route:
+            if isinstance(part, InterpretedRule):
+                raise SoundlawError(f"{part.path}:{part.line}: cannot {purpose}, since this rule {part.reason}")
 
     def is_other(self, letter: str) -> bool:
         return letter not in self.letters and letter not in self._barred and is_plain_letter(letter)

@@ -1,56 +1,45 @@
-"""A regular expression over letters, as an acceptor."""
+"""A plain pattern, of sets, sequences, choices and repeats, as an acceptor."""
 
 from __future__ import annotations
 
-import re
-import warnings
 from collections.abc import Collection
 from functools import reduce
-from typing import Any
 
 import pynini
-from lark import Token, Tree, UnexpectedInput
 
-from soundlaw import limits
+from soundlaw import ir
 from soundlaw.compiler import fst
 from soundlaw.compiler.budget import TooBig
 from soundlaw.errors import SoundlawError
-from soundlaw.notations.parsing import grammar, unexpected
 
 _STATES = 100_000
-_COUNTS = {"?": "{0,1}", "*": "{0,}", "+": "{1,}"}
 
 
-def shape_acceptor(shape: str, letters: Collection[str]) -> pynini.Fst:
-    """A minimal DFA. Sets and wildcards range over `letters`."""
-    if shape.count("(") > limits.NESTING:
-        raise SoundlawError(f"the shape has over {limits.NESTING} groups")
+def shape_acceptor(shape: ir.Pattern, letters: Collection[str]) -> pynini.Fst:
+    """A minimal DFA. Sets range over `letters`."""
     try:
-        return fst.language(_acceptor(grammar("shape", "start").parse(shape), letters), "input", _STATES)
-    except UnexpectedInput as error:
-        raise SoundlawError(f"the shape {shape!r} is no regular expression: {unexpected(error)}") from None
-    except re.error as error:
-        raise SoundlawError(f"the shape {shape!r} is no regular expression: {error.msg}") from None
+        return fst.language(_acceptor(shape, letters), "input", _STATES)
     except TooBig:
-        raise SoundlawError(f"the shape {shape!r} needs over {_STATES:,} states; simplify it") from None
+        raise SoundlawError(f"the shape needs over {_STATES:,} states; simplify it") from None
 
 
-def _acceptor(node: Tree[Any] | Token, letters: Collection[str]) -> pynini.Fst:
-    if isinstance(node, Token):
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about sets that a later Python may read differently
-            members = list(filter(re.compile(node).fullmatch, letters))
-        return pynini.union(pynini.Fst(), *(fst.chain([ord(letter)]) for letter in members)).optimize()
-    if node.data == "repeat":
-        body, sign = _acceptor(node.children[0], letters), str(node.children[1])
-        low, comma, high = _COUNTS.get(sign[0], sign).strip("{}?").partition(",")
-        least, most = int(low or 0), (high if comma else low)
-        if body.num_states() * max(least, int(most or 0)) > _STATES:
-            raise TooBig(_STATES)
-        tail = [pynini.union(body, "")] * (int(most) - least) if most else [pynini.closure(body)]
-        parts = [body] * least + tail
-    else:
-        parts = [_acceptor(child, letters) for child in node.children]
-    if node.data == "choice":
-        return pynini.union(*parts)
+def _acceptor(pattern: ir.Pattern, letters: Collection[str]) -> pynini.Fst:
+    match pattern:
+        case ir.Among() | ir.Where():
+            members = filter(pattern.test, letters)
+            return pynini.union(pynini.Fst(), *(fst.chain([ord(letter)]) for letter in members)).optimize()
+        case ir.Choice(options):
+            return pynini.union(*(_acceptor(option, letters) for option in options))
+        case ir.Sequence(items):
+            return _in_a_row([_acceptor(item, letters) for item in items])
+        case ir.Repeat(inner, least, most):
+            body = _acceptor(inner, letters)
+            if body.num_states() * max(least, most or 0) > _STATES:
+                raise TooBig(_STATES)
+            tail = [pynini.closure(body)] if most is None else [pynini.union(body, "")] * (most - least)
+            return _in_a_row([body] * least + tail)
+    raise AssertionError(f"a shape holds no {type(pattern).__name__}")
+
+
+def _in_a_row(parts: list[pynini.Fst]) -> pynini.Fst:
     return reduce(pynini.Fst.concat, parts, fst.chain([]))

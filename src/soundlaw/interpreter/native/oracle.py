@@ -8,7 +8,6 @@ from typing import Any
 
 from soundlaw import ir, limits
 from soundlaw.errors import SoundlawError, WordError
-from soundlaw.interpreter.scanner import ENDLESS, TOO_LONG
 from soundlaw.ir.outputs import UNBOUND
 
 _MOST_SYMBOLS = 0x110000  # each is a code point
@@ -44,11 +43,13 @@ class Oracle:
         self.symbols = Numbering()
         self.letters = _Letters(self.symbol_number)
         self.sets: list[ir.Among | ir.Where] = []
-        self.failures = Numbering("", ENDLESS, limits.OVERGROWN, UNBOUND)  # as in vm.h
         self.calls = 0  # since the values were last forgotten
         self._set_numbers: dict[Hashable, int] = {}
         self._functions = Numbering()
         self._values = Numbering((type(None), None))  # with their types, or 1 would come back as True
+        self._failures = Numbering(None)
+        for error in (limits.endless(), limits.overgrown(), WordError(UNBOUND)):  # as vm.h numbers them
+            self._failure_number(error)
 
     def symbol_number(self, symbol: ir.Symbol) -> int:
         if (number := self.symbols[symbol]) >= _MOST_SYMBOLS:
@@ -64,6 +65,13 @@ class Oracle:
 
     def function_number(self, function: ir.Function, node: type[ir.Let | ir.Test | ir.Compute]) -> int:
         return self._functions[function.call, node]
+
+    def _failure_number(self, error: WordError) -> int:
+        return self._failures[error.message, error.kind]
+
+    def failure(self, number: int) -> WordError:
+        message, kind = self._failures.things[number]
+        return WordError(message, kind=kind)
 
     def encode(self, text: Iterable[ir.Symbol]) -> str:
         return "".join([chr(self.symbol_number(symbol)) for symbol in text])
@@ -98,9 +106,9 @@ class Oracle:
             if node is ir.Compute:
                 return self._answer(1, tuple(value))
         except WordError as error:
-            return self._answer(-self.failures[error.message])
+            return self._answer(-self._failure_number(error))
         except RecursionError:
-            return self._answer(-self.failures[TOO_LONG])
+            return self._answer(-self._failure_number(limits.too_deep()))
         if node is ir.Test:
             return self._answer(1 if value else 0)
         is_text = isinstance(value, tuple | str) and all(isinstance(symbol, str) for symbol in value)

@@ -10,7 +10,7 @@ from soundlaw import ir, limits
 from soundlaw.interpreter.native._vm import VM
 from soundlaw.interpreter.native.bytecode import assemble
 from soundlaw.interpreter.native.oracle import Oracle
-from soundlaw.interpreter.scanner import TOO_LONG, Scanner
+from soundlaw.interpreter.scanner import Scanner
 from soundlaw.interpreter.words import Scanned, Word, Words
 
 _MOST_CALLS = 200_000  # remembered at once, so that memory stays flat however many words there are
@@ -50,20 +50,23 @@ class NativeScanners:
 
     def draws(self, rules: tuple[ir.Rule, ...]) -> bool:
         with self._lock:
-            return self._load(rules).draws
+            try:
+                return self._load(rules).draws
+            except RecursionError:  # running them will say so
+                return False
 
     def run(self, rules: tuple[ir.Rule, ...], words: Words, which: list[int]) -> Scanned:
         with self._lock:
             try:
                 loaded = self._load(rules)
             except RecursionError:
-                return Scanned([], {index: TOO_LONG for index in which if words.forms[index] is not None})
+                return Scanned([], {index: limits.too_deep() for index in which if words.forms[index] is not None})
             self._make_room()
             dice = words.dice if loaded.draws else array("Q")
             changed, failures = self._vm.run(loaded.numbers, words.forms, which, dice)
-        return Scanned(changed, {index: self._oracle.failures.things[reason] for index, reason in failures})
+        return Scanned(changed, {index: self._oracle.failure(reason) for index, reason in failures})
 
-    def outcomes(self, rule: ir.Rule, word: Word) -> list[tuple[Word, float]]:
+    def outcomes(self, rule: ir.Rule, word: Word, most: int) -> list[tuple[Word, float]]:
         with self._lock:
             self._make_room()
             found = self._vm.spread(self._load((rule,)).numbers[0], word, _MOST_WAYS)
@@ -71,7 +74,7 @@ class NativeScanners:
             return found
         if rule not in self._mergers:
             self._mergers[rule] = Scanner(rule)
-        return [(self.encode(text), p) for text, p in self._mergers[rule].outcomes(self.decode(word)).items()]
+        return [(self.encode(text), p) for text, p in self._mergers[rule].outcomes(self.decode(word), most).items()]
 
     def _load(self, rules: tuple[ir.Rule, ...]) -> _Loaded:
         if (loaded := self._loaded.get(rules)) is not None:

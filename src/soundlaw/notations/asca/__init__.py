@@ -45,6 +45,9 @@ def resemblance(text: str) -> float:
 
 
 def lower(request: Request) -> ir.Program:
-    from soundlaw.notations.asca.files import read
+    from soundlaw.notations.asca import aliases, config, files
 
-    return read(replace(request, normalize=False))  # its diacritics must stay apart from their letters
+    request = replace(request, normalize=False)  # its diacritics must stay apart from their letters
+    source = request.source
+    given = aliases.read_aliases(request.open(request.alias)) if request.alias else None
+    return config.read_config(request, given) if config.is_config(source) else files.read(source, given)

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 from soundlaw import ir
 from soundlaw.notations.asca import ipa, reading, spelling
-from soundlaw.notations.asca.aliases import Aliases, parse_aliases, read_aliases
+from soundlaw.notations.asca.aliases import Aliases, parse_aliases
 from soundlaw.notations.asca.rules import lower_line
 from soundlaw.notations.asca.syntax import Line, Rule, Segment, Syllable, walk
 from soundlaw.notations.parsing import Faults
-from soundlaw.notations.source import Request, Source
+from soundlaw.notations.source import Source
 
 # What a machine provides for when it is compiled with no lexicon, beside the file's own segments and tones.
 DEFAULT_INVENTORY = "p b t d k ɡ g ʔ m n ŋ f v s z ʃ x h l r j w i u e o a ɛ ɔ ə"
@@ -37,13 +37,7 @@ class Handover(NamedTuple):
     aliases: Aliases
 
 
-def read(request: Request) -> ir.Program:
-    from soundlaw.notations.asca.config import is_config, read_config
-
-    source = request.source
-    given = read_aliases(request.open(request.alias)) if request.alias else None
-    if is_config(source):
-        return read_config(request, given)
+def read(source: Source, given: Aliases | None) -> ir.Program:
     if re.match(r'\s*\{\s*("|\}\s*$)', source.text) and not re.match(r"\s*\{[^\n:]*\}.*[>~]", source.text):
         return _from_json(source, given)
     return program(source, groups(source), given or Aliases())
@@ -73,7 +67,7 @@ def program(source: Source, parts: Sequence[Group | Handover], aliases: Aliases)
             steps.append(ir.Change(part.origin, passes))
             continue
         if part.origin:
-            steps.append(ir.Landmark(part.origin))
+            steps.append(ir.Landmark(part.origin, is_heading=True))
         for line in part.lines:
             with faults.gathering():
                 rules, mirrored = line.rules()

@@ -128,7 +128,9 @@ class Reader:
                 self._assertions.append((origin, self._latest[1], given))
             case _ if name in directives.HEADINGS:
                 self._title = " ".join(field.text for field in fields)
-                self._groups[-1].members.append(ir.Landmark(head.source.origin(head.line, self._title)))
+                self._groups[-1].members.append(
+                    ir.Landmark(head.source.origin(head.line, self._title), is_heading=True)
+                )
         return False
 
     def _find(self, name: str, place: Field) -> Source:

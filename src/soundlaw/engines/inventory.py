@@ -1,0 +1,51 @@
+"""The one place that decides which symbols a transducer provides for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from string import ascii_letters, ascii_lowercase
+
+from soundlaw import ir
+from soundlaw.common.phrases import WHITE_SPACE
+from soundlaw.compiler.inventory import Inventory
+from soundlaw.ir import facts
+from soundlaw.runtime.labels import OTHER, is_plain_letter
+
+_SAMPLES = 1_000  # words taken as they come; later ones, only if they show something new
+
+
+def take_inventory(program: ir.Program, lexicon: Iterable[str] | None, *, closed: bool = False) -> Inventory:
+    """A `closed` one has no stand-in for the letters that no rule names, so that each word over it can be shown."""
+    named = facts.named_letters(program)
+    if lexicon is None:
+        samples = list(program.sample or ())
+        letters = set("".join(samples)) if samples else named | set(ascii_lowercase)
+    else:
+        words = list(lexicon)
+        letters, samples = set("".join(words)), words[:_SAMPLES]
+        if program.sample is not None:
+            samples += _with_new_trigrams(words[_SAMPLES:])
+    parting = frozenset() if program.spaces is ir.Spaces.SYMBOLS else WHITE_SPACE
+    letters = set(filter(is_plain_letter, letters - parting))
+    if program.sample is None and not closed:
+        letters.add(OTHER)
+    return Inventory(frozenset(letters), frozenset(named | parting) - letters, tuple(samples))
+
+
+def stock(programs: Iterable[ir.Program]) -> list[str]:
+    """Words to fix an alphabet when the user gives none: the letters that the rules themselves name, with two
+    more to stand for all the rest; or, for an open alphabet, its sample."""
+    words: set[str] = set()
+    named: set[str] = set()
+    for program in programs:
+        named |= facts.named_letters(program)
+        words |= facts.own_letters(program) if program.sample is None else set(program.sample)
+    return [*sorted(words), *[letter for letter in ascii_letters if letter not in named][:2]]
+
+
+def _with_new_trigrams(words: list[str]) -> Iterator[str]:
+    seen: set[tuple[str, str, str]] = set()
+    for word in words:
+        if not seen.issuperset(trigrams := list(zip(f" {word}", word, f"{word[1:]} ", strict=False))):
+            seen.update(trigrams)
+            yield word

@@ -1,0 +1,125 @@
+"""The rule files of one request, or the machine given in their place."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from soundlaw.common.listener import NOBODY, Listener
+from soundlaw.engines.compiled import Compiled
+from soundlaw.errors import SoundlawError
+from soundlaw.lexicon.respelling import Speller
+from soundlaw.lexicon.tables import Layout, open_table
+from soundlaw.notations.source import Request
+from soundlaw.runtime import artifact
+
+if TYPE_CHECKING:
+    from soundlaw.engines.lowered import Lowered
+
+
+class RuleFiles:
+    """`request` is for the first file, and `then` are those that run after it, with the same options. `dialects`
+    are as the user gave them: `A` and `B`, or `A,B`, or `AB`. Nothing is read until it is needed."""
+
+    def __init__(
+        self, request: Request, then: Sequence[str] = (), dialects: Sequence[str] = (), listener: Listener = NOBODY
+    ) -> None:
+        self.request, self.then, self.asked, self.listener = request, then, dialects, listener
+        self._lowered: dict[str | None, Lowered] = {}
+
+    @property
+    def path(self) -> str:
+        return self.request.path
+
+    def other(self, path: str, notation: str | None = None) -> RuleFiles:
+        """Another file, with the same options."""
+        return RuleFiles(self.request.but(path=path, notation=notation), self.then, self.asked, self.listener)
+
+    @cached_property
+    def machine(self) -> Compiled | None:
+        """If the file is one. It may be out of date, and cannot be saved again."""
+        request, path = self.request, self.path
+        if path in request.files or not (artifact.is_artifact(path) or path.lower().endswith((".fst", ".far"))):
+            return None
+        machine = Compiled.of(artifact.read(path, with_whole=False), path)
+        compiled_for = machine.requests[0].dialect or "".join(machine.artifact.dialects[:1])
+        options = request.defines, request.classes, request.alias, request.exceptions, self.then
+        if any(options) or set(self.asked) - {compiled_for}:
+            raise SoundlawError(f"{path} is compiled, so its options are fixed; give the rule file to change them")
+        return machine
+
+    def lowered(self, dialect: str | None = None) -> Lowered:
+        """With no dialect, the file's default one."""
+        if self.machine:
+            return self.machine.lowered
+        if dialect not in self._lowered:
+            from soundlaw.engines.lowered import Lowered
+
+            later = [self.request.but(path=path, notation=None, dialect=dialect) for path in self.then]
+            self._lowered[dialect] = Lowered.read([self.request.but(dialect=dialect), *later])
+            self._warn(self._lowered[dialect], dialect)
+        return self._lowered[dialect]
+
+    def _warn(self, lowered: Lowered, dialect: str | None) -> None:
+        from soundlaw.ir import Severity
+
+        program = lowered.program
+        for remark in program.remarks:
+            if remark.severity is Severity.SLIP:
+                self.listener.slip(f"{remark.origin.path}:{remark.origin.line}: warning: {remark.message}")
+        if not program.steps and not dialect and len(program.dialects) < 2:
+            self.listener.note(f"warning: {self.path} holds no rules")
+        if dialect and not dialect.startswith(">") and dialect not in program.dialects:
+            self.listener.note(f"warning: {self.path} declares no dialect {dialect}")
+
+    @cached_property
+    def dialects(self) -> Sequence[str | None]:
+        """Those asked for, or else all. A lone one that was not asked for is None."""
+        if self.machine:
+            return [None]
+        declared = self.lowered().program.dialects
+        chosen: list[str] = []
+        for name in filter(None, ",".join(self.asked).split(",")):
+            is_run_together = name not in declared and set(name) <= set(declared)
+            chosen += list(name) if is_run_together else [name]
+        return list(dict.fromkeys(chosen)) or (declared if len(declared) > 1 else [None])
+
+    def by_dialect(self) -> dict[str, Lowered]:
+        return {dialect or "": self.lowered(dialect) for dialect in self.dialects}
+
+    def of_dialect(self, dialect: str) -> Lowered:
+        """One of `by_dialect`; or, for any other name, the first of them."""
+        return self.lowered(dialect if dialect in self.dialects else self.dialects[0])
+
+    def single(self) -> Lowered:
+        if len(self.dialects) > 1:
+            listed = ", ".join(map(str, self.dialects))
+            raise SoundlawError(f"{self.path} has the dialects {listed}; choose one with --dialect")
+        return self.lowered(self.dialects[0])
+
+    @property
+    def texts(self) -> dict[str, str]:
+        """Every file that the rules come from, by its path."""
+        if self.machine:
+            requests = self.machine.requests
+        else:
+            requests = [request for lowered in self.by_dialect().values() for request in lowered.requests]
+        return {path: text for request in requests for path, text in request.files.items()}
+
+    @property
+    def paths(self) -> list[str]:
+        return [self.path, *self.texts]
+
+    # Words for these rules
+
+    def speller(self, dialect: str | None = None) -> Speller:
+        named = self.machine.artifact.named if self.machine else self.lowered(dialect or self.dialects[0]).named_letters
+        return Speller(named, self.texts, self.request.normalize, self.listener)
+
+    def spelt(self, words: Iterable[str], name: str, dialect: str | None = None) -> list[str]:
+        """With their spelling checked against the rules', or made to agree. `name` says where they are from."""
+        return self.speller(dialect).words(list(words), name)
+
+    def lexicon(self, path: str | None, layout: Layout) -> list[str] | None:
+        return None if path is None else self.spelt(open_table(path, layout).words(), path)

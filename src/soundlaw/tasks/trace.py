@@ -1,0 +1,103 @@
+"""The rules that change a word, and why one did not."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from soundlaw import ir
+from soundlaw.common.wording import html_table
+from soundlaw.engines.lowered import Lowered
+from soundlaw.errors import WordError
+from soundlaw.interpreter.derivation import Derivation, Event, derive, why
+from soundlaw.ir.program import changes
+
+
+class TraceStep(NamedTuple):
+    """A rule, and the written form on each side of it. `title` is its heading or group, if it has one."""
+
+    path: str
+    line: int
+    text: str
+    title: str
+    before: str
+    after: str
+
+
+class Trace(list[TraceStep]):
+    """The steps that change a word, in order. A notebook shows it as a table."""
+
+    def _repr_html_(self) -> str:
+        rows = [(step.line, step.before, step.after, step.text, step.title) for step in self]
+        return html_table(("Line", "Before", "After", "Rule", "Heading"), rows)
+
+
+class Traced(NamedTuple):
+    """A word's steps up to its result, or up to its `error`."""
+
+    word: str
+    steps: Trace
+    result: str
+    error: WordError | None
+
+
+class Shown(NamedTuple):
+    """A step of a fuller trace. A point is a landmark that heads no rules, whose form is worth showing."""
+
+    step: TraceStep
+    is_point: bool
+
+
+class Reason(NamedTuple):
+    """What one run of a rule made of the form that it met."""
+
+    text: str
+    form: str
+    verdict: str
+
+
+class Explained(NamedTuple):
+    steps: list[Shown]
+    result: str
+    error: WordError | None
+    reasons: list[Reason]
+
+
+def trace(lowered: Lowered, words: Sequence[str], seed: int = 0) -> list[Traced]:
+    return [
+        Traced(word, Trace(map(_step, derivation.events)), derivation.result, derivation.error)
+        for word, derivation in zip(words, derive(lowered.interpreter, words, seed), strict=True)
+    ]
+
+
+def explain(lowered: Lowered, word: str, seed: int, *, every_rule: bool = False, line: int | None = None) -> Explained:
+    """A trace with its points, and perhaps `every_rule`; and the reasons of the rule on a `line`, if it ran."""
+    (derivation,) = derive(lowered.interpreter, [word], seed, every_step=True)
+    asked = set() if line is None else rules_at(lowered, line)
+    events = [event for event in derivation.events if isinstance(event.step, ir.Change) and event.step.origin in asked]
+    reasons = [Reason(event.step.origin.text, event.before, why(event).value) for event in events]
+    shown = _shown(derivation, every_rule)
+    return Explained(shown, derivation.result, derivation.error, list(dict.fromkeys(reasons)))
+
+
+def rules_at(lowered: Lowered, line: int) -> set[ir.Origin]:
+    """On that line of the main file; or, if it has none there, of any other."""
+    origins = {change.origin for change in changes(lowered.program.steps) if change.origin.line == line}
+    return {origin for origin in origins if origin.path == lowered.path} or origins
+
+
+def _step(event: Event) -> TraceStep:
+    origin = event.step.origin
+    return TraceStep(origin.path, origin.line, origin.text, origin.title, event.before, event.after)
+
+
+def _shown(derivation: Derivation, every_rule: bool) -> list[Shown]:
+    shown = []
+    titled = {event.step.origin.title for event in derivation.events if isinstance(event.step, ir.Change)}
+    for event in derivation.events:
+        if isinstance(event.step, ir.Landmark):
+            if event.step.is_stage and not event.step.is_heading and event.step.origin.title not in titled:
+                shown.append(Shown(_step(event), True))
+        elif event.changed or every_rule:
+            shown.append(Shown(_step(event), False))
+    return shown
