@@ -5,6 +5,7 @@ F=ie
 S=ptk
 Z=bdg
 N=mn
+L=l
 C=ptkbdgmnshlrwčš
 
 ch|č
@@ -21,4 +22,4 @@ rS/\\/V_V
 a/e/_…i
 h//_/#_
 [iu]//VC_#
-l/l²/V_V
+L/L²/V_V

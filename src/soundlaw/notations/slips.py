@@ -1,4 +1,7 @@
-"""What the front ends share in reporting slips: lines that a notation accepts, but not as their author meant."""
+"""What the front ends share in reporting slips: lines that a notation accepts, but not as their author meant.
+
+Clean files come through here too, so nothing is imported for it, and the tests are cheap and strict.
+"""
 
 from __future__ import annotations
 
@@ -9,15 +12,25 @@ from soundlaw import ir
 
 EMPTY_SIGNS = ("∅", "Ø", "⌀")  # what people write for "nothing"; the small ø is a vowel
 
+_CLASS_WORDS = (
+    "vowel", "consonant", "nasal", "stop", "plosive", "fricative", "affricate", "sibilant", "liquid", "glide",
+    "approximant", "obstruent", "sonorant", "voiced", "voiceless", "unvoiced", "front", "back", "high", "long",
+    "short", "labial", "dental", "alveolar", "palatal", "velar", "diphthong",
+)  # fmt: skip
 _MOST_REMARKS = 200
 _MOST_NAMES = 300  # that a name is compared with
 
 
 class Remarks:
-    """The remarks on one file. One that would only repeat another is dropped."""
+    """The remarks on one file. One that would only repeat another is dropped.
+
+    sounds   the letters that the file shows to be sounds: members of a class, and what a rule writes or respells
+    """
 
     def __init__(self) -> None:
+        self.sounds: set[str] = set()
         self._found: dict[tuple[str, int, str], ir.Remark] = {}
+        self._capitals: list[tuple[str, ir.Origin, str]] = []
 
     def slip(self, origin: ir.Origin, kind: str, message: str) -> None:
         self.add(origin, ir.Severity.SLIP, kind, message)
@@ -29,17 +42,31 @@ class Remarks:
         if len(self._found) < _MOST_REMARKS:
             self._found.setdefault((origin.path, origin.line, message), ir.Remark(origin, severity, kind, message))
 
+    def capital(self, origin: ir.Origin, letter: str, remedy: str) -> None:
+        """A capital that is matched as a plain letter. Unless it turns out to be a sound, it was meant as a class.
+
+        Some write their words with capitals, so only for V and C is that next to certain.
+        """
+        self._capitals.append((letter, origin, remedy))
+
     def in_order(self) -> tuple[ir.Remark, ...]:
+        for letter, origin, remedy in self._capitals:
+            if letter not in self.sounds:
+                severity = ir.Severity.SLIP if letter in "VC" else ir.Severity.WARNING
+                message = f"{letter} is not defined, so it is just a letter; did you mean a class? {remedy}"
+                self.add(origin, severity, "undefined-class", message)
         return tuple(sorted(self._found.values(), key=lambda remark: (remark.origin.path, remark.origin.line)))
 
 
 def misspelt(text: str, names: Iterable[str]) -> str | None:
-    """The name that `text` was probably meant to be. Clean files ask this too, so it must be cheap and strict."""
+    """The name that `text` was probably meant to be. Short strings are all alike, so they must be closer."""
     if len(text) < 3:
         return None
     folded = text.casefold()
     for name in islice(names, _MOST_NAMES):
-        if name != text and len(name) >= 3 and _within_one_edit(folded, name.casefold()):
+        if name == text:
+            continue
+        if name.casefold() == folded or (len(name) > 3 and _within_one_edit(folded, name.casefold())):
             return name
     return None
 
@@ -57,6 +84,11 @@ def _within_one_edit(first: str, second: str) -> bool:
 def is_capital(letter: str) -> bool:
     """Whether it is one of the letters that classes are usually named by."""
     return len(letter) == 1 and "A" <= letter <= "Z"
+
+
+def is_class_word(text: str) -> bool:
+    """Whether it is a word that people name classes by."""
+    return text.lower().removesuffix("s") in _CLASS_WORDS
 
 
 def listed(members: Sequence[str]) -> str:

@@ -27,11 +27,11 @@ class Slips:
         changes = [step for step in file.steps if isinstance(step, Change)]
         self._matched = set("".join(each.target + each.environment + each.exception for each in changes))
         self._in_rules = self._matched.union(*(change.replacement for change in changes))
-        self._sounds = {
-            *"".join(change.replacement for change in changes),
-            *"".join(members[1:] for members in file.categories.values()),
-            *"".join(rewrite.meant for rewrite in file.rewrites),
-        }
+        self._remarks.sounds.update(
+            *(change.replacement for change in changes),
+            *(members[1:] for members in file.categories.values()),
+            *(rewrite.meant for rewrite in file.rewrites),
+        )
 
     def check(self, change: Change, rule: Rule) -> None:
         if _SWITCHED_OFF.match(change.target):
@@ -43,7 +43,7 @@ class Slips:
         if spacing := list(_spaces(change)):
             self._note(change.number, spacing)
             return
-        self._note(change.number, self._undefined(change))
+        self._note(change.number, self._capitals(change, rule))
         self._note(change.number, self._target(change))
         self._note(change.number, self._replacement(change, rule))
         self._note(change.number, _contexts(change, rule))
@@ -63,31 +63,23 @@ class Slips:
         for severity, kind, message in found:
             self._remarks.add(self._source.origin(number), severity, kind, message)
 
-    def _undefined(self, change: Change) -> Found:
-        def unknown(letters: str) -> list[str]:
-            return [each for each in letters if is_capital(each) and each not in self._categories]
-
-        def advice(name: str) -> str:
-            if name.lower() in self._categories:
-                return f"{name} is no category, so it is just a letter; did you mean {name.lower()}?"
-            return f"{name} is no category, so it is just a letter; did you mean to define it, with a line {name}=...?"
-
-        for name in unknown(change.environment + (change.exception if "_" in change.exception else "")):
-            if name not in self._sounds:
-                yield SLIP, "undefined-class", advice(name)
-        is_respelling = change.replacement and change.environment == "_" and not unknown(change.replacement)
-        for name in unknown(change.target):
-            if name not in self._sounds and not is_respelling:
-                yield WARNING, "undefined-class", advice(name)
-        for name in unknown(change.replacement):
-            if change.target[:1] in self._categories and name not in self._matched:
-                yield WARNING, "undefined-class", advice(name)
+    def _capitals(self, change: Change, rule: Rule) -> Found:
+        origin = self._source.origin(change.number)
+        is_respelling = change.replacement and change.environment == "_"
+        if is_respelling or change.target.lower() == change.replacement:
+            self._remarks.sounds.update(filter(is_capital, change.target))
+        for letter in change.target + change.environment + (change.exception if rule.exception else ""):
+            if is_capital(letter) and letter not in self._categories:
+                self._remarks.capital(origin, letter, f"Define it, as in `{letter}=abc`")
+        for letter in change.replacement if rule.category else "":
+            if is_capital(letter) and letter not in self._categories and letter not in self._matched:
+                yield WARNING, "undefined-class", f"{letter} is not defined, so this writes the letter {letter}"
 
     def _target(self, change: Change) -> Found:
         target = change.target
-        if target in EMPTY_SIGNS and target not in self._sounds:
+        if target in EMPTY_SIGNS:
             yield SLIP, "empty-sign", f"{target} is a letter here; to insert, leave the target empty, as in /e/#_s"
-        if "#" in target and "#" not in self._sounds:
+        if "#" in target and "#" not in self._remarks.sounds:
             yield SLIP, "sign-as-letter", "# is a letter in the target; the edge of a word goes in the environment"
         if sign := re.search(r"[²…]|\(.*\)", target):
             yield WARNING, "sign-as-letter", f"{sign[0]} has its meaning only in the environment; here it is plain text"
@@ -101,7 +93,7 @@ class Slips:
 
     def _replacement(self, change: Change, rule: Rule) -> Found:
         replacement = change.replacement
-        if replacement in (*EMPTY_SIGNS, "0") and replacement not in self._matched:
+        if replacement in EMPTY_SIGNS or (replacement == "0" and "0" not in self._matched):
             yield SLIP, "empty-sign", f"this writes the letter {replacement}; to delete, leave the replacement empty"
         if replacement == "\\":
             yield SLIP, "sign-as-letter", "this writes a backslash; did you mean \\\\, which reverses the target?"
