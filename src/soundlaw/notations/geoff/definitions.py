@@ -8,6 +8,7 @@ from typing import TypeVar
 from lark import Token, Tree
 
 from soundlaw import limits
+from soundlaw.notations.bounds import TOO_MANY_MEMBERS
 from soundlaw.notations.geoff.place import Field, unescaped
 from soundlaw.notations.parsing import suggestion
 
@@ -38,6 +39,9 @@ class Definitions:
         self.features = Names[dict[str, str]]("feature")  # the characters for "-" and for "+"
         self.changes = Names[tuple[str, str]]("change")
         self.environments = Names[str]("env")
+        # A name that is not defined is no error, but plain text. Each is noted, in case it is a slip.
+        self.spelt_out: list[tuple[Field, str]] = []  # where a category could be named
+        self.lone_members: list[tuple[Field, str]] = []  # where a list could be
 
     def define(self, kind: Field, name: Field, fields: list[Field]) -> None:
         texts = [field.text for field in fields]
@@ -63,13 +67,16 @@ class Definitions:
                 raise kind.error("write `change NAME BEFORE AFTER`, or `env NAME PRE_POST`")
 
     def _token(self, token: str, place: Field) -> str:
+        _check_size(len(token) - token.count("\\"), place)
         if any(character.islower() for character in token):
+            if token not in self.categories:
+                self.spelt_out.append((place, token))
             return self.categories.get(token) or unescaped(token)
         characters = re.findall(r"\\?.", token)
         named = [character in self.categories for character in characters]
         if any(named) and not all(named):
             raise place.error(f"{token} mixes category names with plain characters; write them apart")
-        _bounded(range(sum(len(self.categories.get(each, each)) for each in characters)), place)
+        _check_size(sum(len(self.categories.get(each, each)) for each in characters), place)
         return "".join(self.categories.get(character) or character[-1] for character in characters)
 
     def evaluate(self, expression: Tree[Token], place: Field) -> tuple[str, bool]:
@@ -90,9 +97,12 @@ class Definitions:
         return members, tokens[0].type == "COMPLEMENT"
 
     def list_members(self, text: str, place: Field) -> tuple[str, ...]:
+        if text not in self.lists and "," not in text:
+            self.lone_members.append((place, text))
         return self.lists.get(text) or self._members(text, place)
 
     def _members(self, text: str, place: Field) -> tuple[str, ...]:
+        _check_size(text.count(",") - text.count("\\,") + 1, place)
         return tuple(
             self.strings.look_up(member[1:].removesuffix("$"), place) if member[:1] == "$" else unescaped(member)
             for member in re.findall(r"(?:^|,)((?:\\.?|[^\\,])*)", text)
@@ -120,10 +130,11 @@ class Definitions:
         return dict(zip("-+", sides, strict=True))
 
 
-Members = TypeVar("Members", str, range)
-
-
-def _bounded(members: Members, place: Field) -> Members:
-    if len(members) > limits.EXPANSION:
-        raise place.error(f"this category has over {limits.EXPANSION:,} members")
+def _bounded(members: str, place: Field) -> str:
+    _check_size(len(members), place)
     return members
+
+
+def _check_size(members: int, place: Field) -> None:
+    if members > limits.EXPANSION:
+        raise place.past_limit(TOO_MANY_MEMBERS)

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, replace
 from soundlaw import ir, limits
 from soundlaw.notations.geoff.place import Field
 
+TOO_MANY_REPEATS = f"with its repeats, this comes to over {limits.STEPS:,} rules, which is the limit"
+
 
 @dataclass
 class WrittenRule:
@@ -59,11 +61,13 @@ class Dialect:
         for member in group.members:
             if isinstance(member, Group):
                 steps, inner = self.group(member)
+            elif isinstance(member, WrittenRule):
+                steps, inner = self.rule(member), 1
             else:
-                steps, inner = self.rule(member) if isinstance(member, WrittenRule) else (member,), 1
+                steps, inner = (member,), 1
             size += (inner + len(self._persistent)) * group.numbers.get("times", 1)
             if size > limits.STEPS:
-                raise group.place.error(f"with its repeats, this comes to over {limits.STEPS:,} rules")
+                raise group.place.past_limit(TOO_MANY_REPEATS)
             members.append(steps + self._persistent)
         rounds = range(group.numbers.get("times", 1))
         return tuple(step for number in rounds for step in _iteration(group, members, number)), size
@@ -74,7 +78,7 @@ def _iteration(group: Group, members: list[tuple[ir.Step, ...]], number: int) ->
         reduction = (group.numbers.get("reduce", 100) / 100) ** number
         return group.numbers[parameter] / 100 * reduction if parameter in group.numbers else 1.0
 
-    origin, most = group.place.source.origin(group.place.line), group.numbers.get("max")
+    origin, most = group.place.origin(), group.numbers.get("max")
     if group.shuffled or chance("ruleprob") < 1:
         steps: tuple[ir.Step, ...] = (ir.Lottery(origin, tuple(members), chance("ruleprob"), group.shuffled, most),)
     else:

@@ -8,9 +8,13 @@ from typing import Any, TypeAlias
 from lark import Token, Tree
 
 from soundlaw import limits
+from soundlaw.notations.bounds import TOO_MANY_ITEMS, match_beyond
 from soundlaw.notations.geoff.definitions import Definitions
 from soundlaw.notations.geoff.place import Field
 from soundlaw.notations.parsing import children
+
+# The grammar's elements, closely enough to count them without parsing.
+_ELEMENT = r"<[^>]*>?|\{[^}]*\}?|\[[^\]]*\]?|~[^~]*~?|\$[^$]*\$?|\\.|%[123]|-[1-9]|[^?*+]"
 
 
 @dataclass
@@ -66,10 +70,9 @@ Item: TypeAlias = Run | Class | String | Index | Echo | Blend
 
 def cut(part: Field, definitions: Definitions) -> list[Item]:
     items: list[Item] = []
-    nodes = children(part.parse("part"))
-    if len(nodes) > limits.PATTERN_ITEMS:
-        raise part.error(f"this part has over {limits.PATTERN_ITEMS} items")
-    for node in nodes:
+    if match_beyond(limits.PATTERN_ITEMS, _ELEMENT, part.text):
+        raise part.past_limit(TOO_MANY_ITEMS)
+    for node in children(part.parse("part")):
         quantifier = ""
         if isinstance(node, Tree) and node.data == "quantified":
             node, quantifier = node.children[0], str(node.children[1])
@@ -82,8 +85,10 @@ def cut(part: Field, definitions: Definitions) -> list[Item]:
             if isinstance(last, Run):
                 last.signs += item.signs
                 continue
-        # An echo jumps in front of the run that touches it, as in the original.
-        items.insert(len(items) - (isinstance(item, Echo) and isinstance(last, Run)), item)
+        if isinstance(item, Echo) and isinstance(last, Run):
+            items.insert(-1, item)  # it jumps in front of the run that touches it, as in the original
+        else:
+            items.append(item)
     return items
 
 

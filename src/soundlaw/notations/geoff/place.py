@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple
 
 from lark import Token, Tree, UnexpectedInput
 
+from soundlaw import ir, limits
 from soundlaw.errors import RuleError
+from soundlaw.notations.bounds import TOO_MANY_TOKENS, LimitError, fatal, match_beyond
 from soundlaw.notations.parsing import grammar, unexpected
 from soundlaw.notations.source import Source
 
 _CLOSERS = {"<": ">", "{": "}", "[": "]", "~": "~", "$": "$"}
 
 
-@dataclass(frozen=True)
-class Field:
+class Field(NamedTuple):
     text: str
     source: Source
     line: int
@@ -24,15 +26,23 @@ class Field:
     def error(self, message: str, offset: int = 0) -> RuleError:
         return self.source.error(message, self.line, self.column + offset)
 
+    def past_limit(self, message: str) -> LimitError:
+        return fatal(self.error(message))
+
+    def origin(self) -> ir.Origin:
+        return self.source.origin(self.line)
+
     def within(self, text: str, offset: int | None) -> Field:
-        return replace(self, text=text, column=self.column + (offset or 0))
+        return Field(text, self.source, self.line, self.column + (offset or 0))
 
     def token(self, token: Token) -> Field:
         return self.within(str(token), token.start_pos)
 
     def parse(self, start: str) -> Tree[Token]:
+        if match_beyond(limits.EXPANSION, "[+,-]", self.text):
+            raise self.past_limit(TOO_MANY_TOKENS)
         try:
-            return grammar("geoff", "statement", "part", "expression").parse(self.text, start=start)
+            return _tree(self.text, start)
         except UnexpectedInput as error:
             found = unexpected(error)
             at = len(self.text) if found.endswith("end") else error.pos_in_stream or 0
@@ -45,6 +55,12 @@ class Field:
         if opened and at == len(self.text):
             return f"close the {opened[-1]} with {_CLOSERS[opened[-1]]}"
         return "put a backslash before a sign that is meant as a character"
+
+
+@lru_cache(maxsize=1024)
+def _tree(text: str, start: str) -> Tree[Token]:
+    """Rules repeat their parts a great deal. So trees are shared, and must not be changed."""
+    return grammar("geoff", "part", "expression").parse(text, start=start)
 
 
 def unescaped(text: str, replacement: str = r"\1") -> str:

@@ -1,22 +1,23 @@
-"""Read a file and its includes from top to bottom."""
+"""Read the statements from top to bottom."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 from typing import NamedTuple
 
-from lark import Token
-
-from soundlaw import ir, limits
-from soundlaw.errors import SoundlawError
+from soundlaw import ir
+from soundlaw.errors import RuleError
+from soundlaw.notations.bounds import FaultsToLimit
 from soundlaw.notations.geoff import directives
 from soundlaw.notations.geoff.definitions import Definitions, Names
 from soundlaw.notations.geoff.groups import Dialect, Exemption, Group, WrittenRule
 from soundlaw.notations.geoff.place import Field
 from soundlaw.notations.geoff.rules import RuleLowering
-from soundlaw.notations.parsing import Faults
+from soundlaw.notations.geoff.slips import Slips
+from soundlaw.notations.geoff.statements import Kind, Statement, Statements, find
 from soundlaw.notations.source import Request, Source
+
+_FLAG = "@.+|0?[1-9]|[1-9][0-9]|[BFLRP]+"
 
 
 class Texts(NamedTuple):
@@ -30,26 +31,29 @@ class Texts(NamedTuple):
 class Reader:
     def __init__(self, request: Request) -> None:
         self._request = request
-        self._faults = Faults()
         self._definitions = Definitions()
+        self._slips = Slips(self._definitions)
         self._dialects = "A"
+        self._ever_declared = ""
         self._prefix = ""
         self._title = ""
-        self._reading: list[str] = []
-        self._lines_read = 0
         self._groups = [Group(Field("", request.source, 1))]
         self._persistent: list[WrittenRule] = []
         self._exemptions: list[Exemption] = []
         self._named = Names[Texts]("rule")
         self._latest: tuple[Texts, WrittenRule] | None = None
         self._assertions: list[tuple[ir.Origin, WrittenRule, dict[str, Field]]] = []
-        self._remarks: list[ir.Remark] = []
 
     def program(self) -> ir.Program:
         if self._request.exceptions:
             self._read_exemptions(self._request.open(self._request.exceptions))
-        self._read(self._request.source)
-        self._faults.check()
+        faults = FaultsToLimit()
+        for statement in Statements(self._request).read():
+            with faults.gathering():
+                if isinstance(statement, RuleError):
+                    raise statement
+                self._statement(statement)
+        faults.check()
         dialect = Dialect(self._request.dialect or self._dialects[0], self._persistent, self._exemptions)
         assertions = tuple(
             ir.Assertion(
@@ -65,54 +69,38 @@ class Reader:
             spaces=ir.Spaces.SQUEEZED,
             dialects=tuple(self._dialects),
             assertions=assertions,
-            remarks=tuple(self._remarks),
+            remarks=self._slips.remarks([*(self._ever_declared or "A"), *(self._request.dialect or "")], self._named),
         )
 
-    def _read(self, source: Source) -> None:
-        self._reading.append(source.path)
-        self._lines_read += len(source.lines)
-        skipping = False
-        for line in _lines(source):
-            word = line.text.split()[0]
-            if word == "!end":
-                break
-            if skipping:
-                skipping = word != "!noskip"
-                continue
-            with self._faults.gathering():
-                statement = line.parse("statement")
-                head, *fields = (line.token(token) for token in statement.children if isinstance(token, Token))
-                match statement.data:
-                    case "directive":
-                        skipping = self._directive(head, fields)
-                    case "category":
-                        self._definitions.define(head.within("cat", 0), head, fields)
-                    case "definition" if fields:
-                        self._definitions.define(head, fields[0], fields[1:])
-                    case _:
-                        self._rule(line, [head, *fields])
-        self._reading.pop()
+    def _statement(self, statement: Statement) -> None:
+        head, *fields = statement.fields()
+        match statement.kind:
+            case Kind.DIRECTIVE:
+                self._directive(head, fields)
+            case Kind.CATEGORY:
+                self._definitions.define(head.within("cat", 0), head, fields)
+                self._slips.category(head, fields)
+            case Kind.DEFINITION:
+                self._definitions.define(head, fields[0], fields[1:])
+                if head.text == "cat":
+                    self._slips.category(fields[0], fields[1:])
+            case Kind.RULE:
+                self._rule(statement.line, [head, *fields])
 
-    def _directive(self, head: Field, fields: list[Field]) -> bool:
-        """Obey a directive, and say whether to skip from here."""
+    def _directive(self, head: Field, fields: list[Field]) -> None:
         given = directives.parameters(head, fields, self._request.defines)
         origin = head.source.origin(head.line, self._title)
         match name := head.text[1:]:
-            case "skip":
-                return True
-            case "skipif" | "skipunless":
-                return (given["cond"].text in self._request.defines) == (name == "skipif")
             case "dialects" | "dialect":
                 letters = "".join(field.text for field in fields)
                 if not letters.isalnum() or len(set(letters)) < len(letters):
                     raise head.error("name each dialect once, by one letter or digit, as in !dialects AB")
                 self._dialects = letters
+                self._ever_declared += letters
             case "dirprefix":
                 if unknown := sorted(set(given["dialects"].text) - set(self._dialects)):
                     raise given["dialects"].error(f"declare the dialect {unknown[0]} with !dialects first")
                 self._prefix = given["dialects"].text
-            case "include":
-                self._include(given["file"])
             case "group":
                 self._open_group(head, given)
             case "endgroup":
@@ -122,36 +110,17 @@ class Reader:
             case "exception":
                 dialects = given["dialects"].text if "dialects" in given else ""
                 self._exemptions.append(Exemption(given["rule"].text, given["word"].text, dialects))
+                self._slips.exception(given["rule"])
             case "exceptfile":
-                self._read_exemptions(self._find(given["file"].text, given["file"]))
+                self._read_exemptions(find(self._request, given["file"].text, given["file"]))
             case "assert" if self._latest:
                 self._assertions.append((origin, self._latest[1], given))
             case _ if name in directives.HEADINGS:
                 self._title = " ".join(field.text for field in fields)
-                self._groups[-1].members.append(
-                    ir.Landmark(head.source.origin(head.line, self._title), is_heading=True)
-                )
-        return False
-
-    def _find(self, name: str, place: Field) -> Source:
-        try:
-            return self._request.find(name, place.source)
-        except SoundlawError as error:
-            raise place.error(str(error)) from None
-
-    def _include(self, file: Field) -> None:
-        source = self._find(file.text.removesuffix(".sca") + ".sca", file)
-        if source.path in self._reading:
-            raise file.error(f"{source.path} includes itself")
-        if len(self._reading) > limits.INCLUDE_DEPTH:
-            raise file.error(f"includes are nested more than {limits.INCLUDE_DEPTH} deep")
-        if self._lines_read > 2 * limits.STEPS:
-            raise file.error(f"with its includes, this file has over {2 * limits.STEPS:,} lines")
-        self._read(source)
+                heading = ir.Landmark(head.source.origin(head.line, self._title), is_heading=True)
+                self._groups[-1].members.append(heading)
 
     def _open_group(self, head: Field, given: dict[str, Field]) -> None:
-        if len(self._groups) > limits.NESTING:
-            raise head.error(f"groups are nested more than {limits.NESTING} deep")
         group = Group(head, shuffled="shuffle" in given or "pick" in given)
         self._groups[-1].members.append(group)
         self._groups.append(group)
@@ -172,26 +141,27 @@ class Reader:
                 self._exemptions += [Exemption(rule, word, dialects or "") for word in words]
 
     def _rule(self, line: Field, fields: list[Field]) -> None:
-        dialects = self._prefix or fields.pop(0).text
+        dialects = self._prefix
+        if not dialects:
+            dialects = fields[0].text
+            self._slips.dialects(fields.pop(0))
         before, after, environment, *flags = self._unquoted(line, fields)
-        if environment.text.count("_") != 1:
-            raise environment.error("the environment needs exactly one _, as in V_V")
+        _check_environment(before, after, environment, flags)
         pre, post = environment.text.split("_")
         letters, percentage, name = _flags(flags)
         parts = environment.within(pre, 0), environment.within(post, len(pre) + 1)
-        rule = RuleLowering(before, after, *parts, self._definitions).rule(
-            once=bool(letters & {"F", "L"}), reverse=bool(letters & {"R", "L"}), banana="B" in letters
-        )
-        for part in (after, parts[1]):
-            if re.search(r"(?<!\\)%(?![123])", part.text) and (part is after or part.text != "%"):
-                message = "a bare % here is the text of PRE; write %2 for BEFORE's"
-                self._remarks.append(ir.Remark(part.source.origin(part.line), ir.Severity.SLIP, "bare-copy", message))
+        lowering = RuleLowering(before, after, *parts, self._definitions)
+        rule = lowering.rule(once=bool(letters & {"F", "L"}), reverse=bool(letters & {"R", "L"}), banana="B" in letters)
+        self._slips.rule(lowering, before, after, *parts)
         origin = line.source.origin(line.line, self._title, line.text)
         written = WrittenRule(origin, dialects, rule, percentage, name.text if name else None)
         self._latest = Texts(before.text, after.text, environment.text), written
         if name:
             self._named.define(name, self._latest[0])
-        (self._persistent if "P" in letters else self._groups[-1].members).append(written)
+        if "P" in letters:
+            self._persistent.append(written)
+        else:
+            self._groups[-1].members.append(written)
 
     def _unquoted(self, line: Field, fields: list[Field]) -> list[Field]:
         """BEFORE, AFTER, the environment and the flags, with backquotes replaced by what they name."""
@@ -205,6 +175,8 @@ class Reader:
             elif len(fields) < 3 or not re.match("`|(?!@).*_", fields[2].text):
                 fields = [first, *fields]
         if len(fields) < 3:
+            if found := re.fullmatch(r"(\w+) ?= ?([^=]+)", line.text):
+                raise line.error(f"a category needs a blank on each side of its =; write {found[1]} = {found[2]}")
             shape = "BEFORE AFTER PRE_POST" if self._prefix else "DIALECTS BEFORE AFTER PRE_POST"
             raise line.error(f"a rule is `{shape}`, as in `{'' if self._prefix else '* '}t d V_V`")
         return [*(self._quoted(field, at) for at, field in enumerate(fields[:3])), *fields[3:]]
@@ -223,17 +195,19 @@ class Reader:
         return field.within(self._definitions.environments.look_up(field.text[1:], field), 0)
 
 
-def _lines(source: Source) -> Iterator[Field]:
-    """Logical lines: without comments, and with continuations joined."""
-    held = ""
-    for number, line in enumerate([*source.lines, ""], 1):
-        if line.startswith("#") or (not line.strip() and number <= len(source.lines)):
-            continue
-        text = held + re.split(r"(?<=[^\\])!", line.strip(), maxsplit=1)[0]
-        column = 1 if held else len(line) - len(line.lstrip()) + 1
-        held = text[:-1] if text.endswith("\\") else ""
-        if not text.endswith("\\") and text.strip():
-            yield Field(text.strip(), source, min(number, len(source.lines)), column)
+def _check_environment(before: Field, after: Field, environment: Field, flags: list[Field]) -> None:
+    """A field too many or too few shows here first, so the error guesses at which it was."""
+    strays = [flag for flag in flags if not re.fullmatch(_FLAG, flag.text)]
+    if environment.text.count("_") == 1:
+        return
+    if after.text in (">", "->", "→", "=>", "/") and flags:
+        raise after.error("a rule has no arrow or slash, only fields between blanks, as in `* t d V_V`")
+    if "_" in after.text:
+        raise before.error("a field is missing: a rule is `DIALECTS BEFORE AFTER PRE_POST`, as in `* t d V_V`")
+    if "_" in environment.text or not any("_" in stray.text for stray in strays):
+        raise environment.error("the environment needs exactly one _, as in V_V")
+    joined = "".join(field.text for field in (environment, *strays)).removeprefix("/")
+    raise environment.error(f"no blanks may stand in the environment; did you mean {joined}?", len(environment.text))
 
 
 def _flags(fields: list[Field]) -> tuple[set[str], int | None, Field | None]:
@@ -248,6 +222,7 @@ def _flags(fields: list[Field]) -> tuple[set[str], int | None, Field | None]:
             letters.update(field.text)
         else:
             raise field.error(
-                f"{field.text} is not a flag; those are B F L R P, 1 to 99, and @NAME (a comment starts with !)"
+                f"{field.text} is not a flag; those are B F L R P, 1 to 99, and @NAME "
+                "(no blanks may stand in the environment, and a comment starts with !)"
             )
     return letters, percentage, name

@@ -12,7 +12,7 @@ from soundlaw.notations.geoff.definitions import Definitions
 from soundlaw.notations.geoff.items import Blend, Class, Echo, Index, Item, Run, String, cut
 from soundlaw.notations.geoff.place import Field
 
-PRE, BEFORE, POST = "PRE", "BEFORE", "POST"
+PRE, BEFORE, POST, AFTER = "PRE", "BEFORE", "POST", "AFTER"
 _ECHOED = {1: PRE, 2: BEFORE, 3: POST}
 _COUNTS = {"?": (0, 1), "*": (0, None), "+": (1, None)}
 
@@ -24,14 +24,16 @@ class RuleLowering:
     def __init__(self, before: Field, after: Field, pre: Field, post: Field, definitions: Definitions) -> None:
         self._definitions = definitions
         self._doubled = pre.text == "%"  # BEFORE's pattern serves as PRE, and the target is a copy
-        self._items = {
+        self.items = {
             PRE: [] if self._doubled else cut(pre, definitions),
             BEFORE: cut(before, definitions),
             POST: self._cut(post, {"%": 2, "<": 1}),
+            AFTER: self._cut(after, {"<": 1, ">": 3}),
         }
-        written = enumerate(self._cut(after, {"<": 1, ">": 3}), 1)
+        self.mappings: list[tuple[Class, Class]] = []  # each class of AFTER, after the one that it maps from
+        written = enumerate(self.items[AFTER], 1)
         self._output = tuple(piece for number, item in written for piece in self._write(item, number))
-        echoed = {self._echoed(item) for item in self._items[POST] if isinstance(item, Echo)}
+        echoed = {self._echoed(item) for item in self.items[POST] if isinstance(item, Echo)}
         self._used = outputs.variables(self._output) | echoed | ({PRE} if self._doubled else set())
 
     def _cut(self, part: Field, echoes: dict[str, int]) -> list[Item]:
@@ -60,7 +62,7 @@ class RuleLowering:
     def _branches(self, part: str) -> list[list[ir.Pattern]]:
         """The items' patterns. A bar splits the whole part, even from inside a run."""
         branches: list[list[ir.Pattern]] = [[]]
-        for number, item in enumerate(self._items[part], 1):
+        for number, item in enumerate(self.items[part], 1):
             name = f"{part}.{number}"
             first, *later = _run(item, part) if isinstance(item, Run) else [self._match(item, part, name)]
             branches[-1].append(self._captured(name, first))
@@ -136,10 +138,11 @@ class RuleLowering:
                 faces = Counter(map(_text, members)).items()
                 return (ir.Draw(tuple((n / len(members), (ir.Literal(text),)) for text, n in faces)),)
         name, source = self._class(BEFORE, item.index or number, item.place)
+        self.mappings.append((source, item))
         return (_mapping(f"{name}.member", source.members, item.members),)
 
     def _item(self, part: str, index: int, place: Field) -> tuple[str, Item]:
-        items = self._items[part]
+        items = self.items[part]
         if not 0 < abs(index) <= len(items):
             raise place.error(f"this refers to item {index} of {part}, which has {len(items)}")
         signs = (token.type for item in items if isinstance(item, Run) for token, _ in item.signs)
@@ -162,7 +165,8 @@ class RuleLowering:
         name, positions = self._half(blend.position, number, blend.place)
         if name is None:
             name, item = self._item(BEFORE, number, blend.place)
-            name += ".member" * isinstance(item, Class)
+            if isinstance(item, Class):
+                name += ".member"
         return _mapping(name, positions, category)
 
     def _half(self, half: str, number: int, place: Field) -> tuple[str | None, tuple[str, ...]]:
@@ -194,8 +198,8 @@ def _scan(
     if once and reverse:
         later = ir.sequence(ir.Repeat(ir.ANY, 1), ir.ahead(ir.ANY), pre, target, post)
         pattern = ir.sequence(ir.ahead(ir.sequence(pre, target)), ir.ahead(later, negated=True), pattern)
-    scan = ir.Scan.ONCE if once else ir.Scan.BACKWARD if reverse else ir.Scan.FORWARD
-    return ir.Rule((ir.Branch(pattern),), scan, final_gap=False)
+    direction = ir.Scan.BACKWARD if reverse else ir.Scan.FORWARD
+    return ir.Rule((ir.Branch(pattern),), ir.Scan.ONCE if once else direction, final_gap=False)
 
 
 def _run(run: Run, part: str) -> list[ir.Pattern]:
@@ -227,7 +231,8 @@ def _text(member: str) -> ir.Text:
 
 def _mapping(name: str, sources: tuple[str, ...], results: tuple[str, ...]) -> ir.Piece:
     """By first position. A member with no counterpart is deleted."""
-    padded = [*map(_text, results), *[()] * len(sources)]
-    table = {tuple(source): padded[at] for at, source in reversed(list(enumerate(sources)))}
+    table: dict[ir.Text, ir.Text] = {}
+    for source, result in zip(sources, results, strict=False):
+        table.setdefault(tuple(source), _text(result))
     label = f"map[{','.join(sources)} > {','.join(results)}]"
     return ir.Compute(ir.Function(label, lambda member: table.get(member, ()), (name,)))
