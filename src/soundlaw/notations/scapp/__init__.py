@@ -4,11 +4,10 @@ lines     a line's tokens and tree
 classes   class expressions, as lists of strings
 chance    percentages, as distributions
 rules     one rule as IR
+slips     what is accepted, but is likely not what was meant
 """
 
 from __future__ import annotations
-
-import re
 
 from soundlaw import ir
 from soundlaw.notations.resemblance import share
@@ -16,7 +15,7 @@ from soundlaw.notations.source import Request
 
 EXTENSIONS = (".rules", ".scapp")
 
-_OWN = re.compile(r"[^/>;{}]+=?\s*\{[^;]*$|\S+\s*=\s*[^\s;]*[~&|*+][^;]*$|[^/>;]*[/>][^/>;]*[/>][^/>;]*_[^/>;]*$")
+_OWN = r"[^/>;{}]+=?\s*\{[^;]*$|\S+\s*=\s*[^\s;]*[~&|*+][^;]*$|[^/>;]*[/>][^/>;]*[/>][^/>;]*_[^/>;]*$"
 
 
 def resemblance(text: str) -> float:

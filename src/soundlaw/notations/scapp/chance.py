@@ -46,7 +46,8 @@ def _shares(node: Node, classes: Classes, blame: Blame) -> Shares:
     for share, (_, *parts) in zip(given, branches, strict=True):
         texts = {"": remainder / given.count(None) if share is None else share}
         for part in parts:
-            tails, heads, texts = _shares(part, classes, blame), texts, defaultdict(Fraction)
+            heads, tails = texts, _shares(part, classes, blame)
+            texts = defaultdict(Fraction)
             check_size(len(heads) * len(tails) + len(total), node, blame)
             for head, p in heads.items():
                 for tail, q in tails.items():
@@ -61,11 +62,14 @@ def output(parts: tuple[str | Chance, ...], kept: ir.Output) -> ir.Output:
     changed, pieces = Fraction(1), []
     for part in parts:
         shares = {part: Fraction(1)} if isinstance(part, str) else part.shares
-        changed *= (total := sum(shares.values()))
+        total = sum(shares.values())
+        changed *= total
         pieces.append(_draw([(p / total, (ir.Literal(tuple(text)),)) for text, p in shares.items()]))
     return _draw([(changed, tuple(piece for each in pieces for piece in each)), (1 - changed, kept)])
 
 
 def _draw(faces: list[tuple[Fraction, ir.Output]]) -> ir.Output:
     possible = tuple((float(p), face) for p, face in faces if float(p))
-    return (ir.Draw(possible),) if len(possible) > 1 else possible[0][1] if possible else ()
+    if len(possible) > 1:
+        return (ir.Draw(possible),)
+    return possible[0][1] if possible else ()

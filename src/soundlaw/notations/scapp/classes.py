@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence, Sized
+from itertools import product
 from typing import TypeAlias, TypeVar
 
 from lark import Token, Tree
 
 from soundlaw import limits
 from soundlaw.errors import RuleError
+from soundlaw.notations.bounds import fatal
 
 Node: TypeAlias = Token | Tree[Token]
 Blame: TypeAlias = Callable[[str, Node | None], RuleError]
@@ -31,10 +33,10 @@ class Classes(dict[str, list[str]]):
         return result
 
     def _product(self, factors: Iterable[list[str]], node: Node, blame: Blame) -> list[str]:
-        elements = ["".join(parts) for parts in combinations(factors, node, blame)]
-        if max(map(len, elements), default=0) > limits.PATTERN_ITEMS:
-            raise blame(f"an element of this class has over {limits.PATTERN_ITEMS} characters", node)
-        return elements
+        lists = bounded(factors, node, blame)
+        if longest(lists) > limits.PATTERN_ITEMS:
+            raise fatal(blame(f"an element of this class has over {limits.PATTERN_ITEMS} characters", node))
+        return ["".join(parts) for parts in product(*lists)]
 
     def _operate(self, left: list[str], sign: Node, right: list[str], blame: Blame) -> list[str]:
         if sign in ("~", "&"):
@@ -50,15 +52,22 @@ class Classes(dict[str, list[str]]):
         return [self._product([[a], [b]], sign, blame)[0] for a, b in zip(left, right, strict=True)]
 
 
-def combinations(factors: Iterable[list[Part]], node: Node, blame: Blame) -> list[tuple[Part, ...]]:
-    """One part from each factor, in every way, the leftmost varying slowest."""
-    rows: list[tuple[Part, ...]] = [()]
-    for count, factor in enumerate(factors):
-        if count > limits.PATTERN_ITEMS:
-            raise blame(f"this has over {limits.PATTERN_ITEMS} parts", node)
-        check_size(len(rows) * len(factor), node, blame)
-        rows = [(*row, part) for row in rows for part in factor]
-    return rows
+def bounded(factors: Iterable[list[Part]], node: Node, blame: Blame) -> list[list[Part]]:
+    """The factors of a product, once it is known to be within the limits."""
+    lists: list[list[Part]] = []
+    size = 1
+    for factor in factors:
+        if len(lists) > limits.PATTERN_ITEMS:
+            raise fatal(blame(f"this has over {limits.PATTERN_ITEMS} parts, which is the limit", node))
+        size *= len(factor)
+        check_size(size, node, blame)
+        lists.append(factor)
+    return lists
+
+
+def longest(factors: Sequence[Sequence[Sized]]) -> int:
+    """The length of the longest element of their product."""
+    return sum(max(map(len, factor)) for factor in factors) if all(factors) else 0
 
 
 def flattened(lists: Iterable[list[Part]], node: Node, blame: Blame) -> list[Part]:
@@ -71,4 +80,4 @@ def flattened(lists: Iterable[list[Part]], node: Node, blame: Blame) -> list[Par
 
 def check_size(size: int, node: Node, blame: Blame) -> None:
     if size > limits.EXPANSION:
-        raise blame(f"this expands to over {limits.EXPANSION:,} elements", node)
+        raise fatal(blame(f"this expands to over {limits.EXPANSION:,} elements, which is the limit", node))

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Iterator
-from itertools import groupby
+from functools import lru_cache
+from itertools import chain, groupby, product
 from typing import Any, TypeAlias
 
 from lark import Token, Tree
 
 from soundlaw import ir, limits
+from soundlaw.notations.bounds import fatal
 from soundlaw.notations.scapp import chance
-from soundlaw.notations.scapp.classes import Blame, Classes, Node, check_size, combinations, flattened
+from soundlaw.notations.scapp.classes import Blame, Classes, Node, bounded, flattened, longest
 
 Element: TypeAlias = tuple[str | None, ...]  # None is the wildcard
 _MATCH = "match"
+_MOST_COPIES = 2**9  # of the rest of a context: each optional that holds a negation doubles them
 _SAME: ir.Output = (ir.Copy(_MATCH),)
 
 
@@ -23,8 +26,6 @@ def lower_rule(tree: Tree[Any], classes: Classes, blame: Blame) -> ir.Rule:
     if source is None and (result is None or result.data != "output"):
         raise blame("a rule with no input inserts, so it needs some text as its output", tree)
     elements: list[Element] = [()] if source is None else _inputs(source, classes, blame)
-    if max(map(len, elements), default=0) > limits.PATTERN_ITEMS:
-        raise blame(f"an input has over {limits.PATTERN_ITEMS} characters", source)
     outputs = _outputs(result, classes, blame)
     if len(outputs) != 1 and (len(outputs) != len(elements) or not outputs):
         raise blame(f"the output has {len(outputs)} elements; give one, or one for each of {len(elements)}", result)
@@ -33,15 +34,20 @@ def lower_rule(tree: Tree[Any], classes: Classes, blame: Blame) -> ir.Rule:
         _target(elements, outputs),
         ir.Part(ir.Role.CONTEXT, ir.ahead(_Side(classes, blame, 1).pattern(right))),
     )
-    return ir.Rule((ir.Branch(pattern, skip=int(source is None)),))
+    return ir.Rule((ir.Branch(pattern, skip=1 if source is None else 0),))
 
 
 def _inputs(node: Tree[Any], classes: Classes, blame: Blame) -> list[Element]:
     def factor(part: Node) -> list[Element]:
         return [(None,)] if part == "*" else [tuple(text) for text in classes.elements(part, blame)]
 
-    rows = flattened((combinations(map(factor, each.children), each, blame) for each in node.children), node, blame)
-    return [sum(row, ()) for row in rows]
+    def elements(pattern: Tree[Token]) -> list[Element]:
+        factors = bounded(map(factor, pattern.children), pattern, blame)
+        if longest(factors) > limits.PATTERN_ITEMS:
+            raise fatal(blame(f"an input has over {limits.PATTERN_ITEMS} characters, which is the limit", pattern))
+        return [tuple(chain(*row)) for row in product(*factors)]
+
+    return flattened(map(elements, node.children), node, blame)
 
 
 def _outputs(node: Tree[Any] | None, classes: Classes, blame: Blame) -> list[ir.Output]:
@@ -57,13 +63,15 @@ def _outputs(node: Tree[Any] | None, classes: Classes, blame: Blame) -> list[ir.
             return [chance.chance(part, classes, blame)]
         return list(classes.elements(part, blame))
 
-    rows = flattened((combinations(map(factor, each.children), each, blame) for each in node.children), node, blame)
-    return [
-        chance.output(row, _SAME)
-        if any(isinstance(part, chance.Chance) for part in row)
-        else (ir.Literal(tuple("".join(map(str, row)))),)
-        for row in rows
-    ]
+    def rows(replacement: Tree[Token]) -> list[tuple[str | chance.Chance, ...]]:
+        return list(product(*bounded(map(factor, replacement.children), replacement, blame)))
+
+    def output(row: tuple[str | chance.Chance, ...]) -> ir.Output:
+        if any(isinstance(part, chance.Chance) for part in row):
+            return chance.output(row, _SAME)
+        return (ir.Literal(tuple("".join(map(str, row)))),)
+
+    return [output(row) for row in flattened(map(rows, node.children), node, blame)]
 
 
 def _metathesis(text: ir.Text) -> ir.Text:
@@ -111,8 +119,8 @@ class _Side:
 
     def pattern(self, side: Tree[Token]) -> ir.Pattern:
         leaves = list(self._leaves(side))
-        if len(leaves) > limits.PATTERN_ITEMS:
-            raise self._blame(f"this context has over {limits.PATTERN_ITEMS} items", side)
+        if sum(len(leaf) if isinstance(leaf, Token) else 1 for leaf in leaves) > limits.PATTERN_ITEMS:
+            raise fatal(self._blame(f"this context has over {limits.PATTERN_ITEMS} items, which is the limit", side))
         edge = next((at for at, leaf in enumerate(leaves) if leaf in ("#", "$")), len(leaves))
         for leaf in leaves[edge:]:
             if leaf not in ("#", "$"):
@@ -120,7 +128,8 @@ class _Side:
         return self._then(side, ir.EMPTY)
 
     def _items(self, group: Tree[Token]) -> list[Node]:
-        return group.children[group.data == "negation" :][:: self._way]
+        items = group.children[1:] if group.data == "negation" else group.children  # without the ~
+        return items[:: self._way]
 
     def _leaves(self, group: Tree[Token]) -> Iterator[Node]:
         for item in self._items(group):
@@ -133,7 +142,8 @@ class _Side:
                 rest = ir.Look(self._then(item, rest), behind=self._way < 0, negated=True)
             elif isinstance(item, Tree) and item.data == "optional" and any(item.find_data("negation")):
                 self._copies *= 2
-                check_size(self._copies * 100, item, self._blame)
+                if self._copies > _MOST_COPIES:
+                    raise fatal(self._blame("a context cannot have over 9 optionals that hold a negation", item))
                 rest = ir.choice(self._then(item, rest), rest)
             else:
                 rest = ir.sequence(self._item(item), rest)
@@ -146,4 +156,10 @@ class _Side:
             return ir.END if self._way > 0 else ir.START
         if item == "*":
             return ir.ANY
-        return ir.one_of(tuple(text[:: self._way]) for text in self._classes.elements(item, self._blame))
+        return _one_of(tuple(self._classes.elements(item, self._blame)), self._way)
+
+
+@lru_cache(maxsize=256)
+def _one_of(texts: tuple[str, ...], way: int) -> ir.Pattern:
+    """A few classes make up most contexts, so their tries are shared."""
+    return ir.one_of(tuple(text[::way]) for text in texts)
