@@ -1,16 +1,16 @@
 """cscsca, by Charles Feyen.
 
-macros       statements, and the tokens of each rule once its macros are expanded
+reader       statements, top to bottom
+macros       definitions, and the tokens of a rule once they are expanded
 syntax       a rule's items, with their default labels
 sequences    items as patterns, and as spelt text
 gaps         labelled gaps that are regular although they compare lengths
 conditions   conditions and anti-conditions
 shifts       a whole rule as IR
+slips        what is accepted, but is likely not what was meant
 """
 
 from __future__ import annotations
-
-import re
 
 from soundlaw import ir
 from soundlaw.notations.resemblance import share
@@ -18,13 +18,10 @@ from soundlaw.notations.source import Request
 
 EXTENSIONS = (".sca",)
 
-_OWN = re.compile(
-    r"""\#\#(?!\s*>) | DEFINE | PRINT | GET | [/&]+!?\s | @\S+$ | [^;]*(>>|<<)
+_OWN = r"""(?x) \#\#(?!\s*>) | DEFINE | PRINT | GET | [/&]+!?\s | @\S+$ | [^;]*(>>|<<)
     # A single arrow could as well be ASCA's, unless the line has none of its matrices, groups or outputs.
     | (?!.*(\[[-+]|(?<![@$\w])[CVNGOPFLS](?![a-z])|>\s*[*&∅]\s*(/|$)|\|))
-      ([^/;]*\s)?[<>](\s[^/;_]*)?(/[^;]*(\s_|_\s|=)[^;]*)?$""",
-    re.VERBOSE,
-)
+      ([^/;]*\s)?[<>](\s[^/;_]*)?(/[^;]*(\s_|_\s|=)[^;]*)?$"""
 
 
 def resemblance(text: str) -> float:
@@ -32,6 +29,6 @@ def resemblance(text: str) -> float:
 
 
 def lower(request: Request) -> ir.Program:
-    from soundlaw.notations.cscsca.macros import Reader
+    from soundlaw.notations.cscsca.reader import Reader
 
     return Reader(request).program()

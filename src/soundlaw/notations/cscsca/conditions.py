@@ -96,9 +96,9 @@ class Conditions:
 
         def equal(*values: Any) -> tuple[Any, ...] | None:
             text = _spelt(clause.left, values[: len(spelling)])
-            found = (
-                None if text is None else matcher.bindings(text, dict(zip(bound, values[len(spelling) :], strict=True)))
-            )
+            if text is None:
+                return None
+            found = matcher.bindings(text, dict(zip(bound, values[len(spelling) :], strict=True)))
             return None if found is None else tuple(map(found.get, bound))
 
         taken = (let(label, "take", lambda values, n=n: values[n], "equal") for n, label in enumerate(bound))

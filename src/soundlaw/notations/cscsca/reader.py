@@ -1,29 +1,34 @@
-"""Statements, top to bottom. `@name` and `%name` are macros over tokens."""
+"""Statements, top to bottom."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from lark import Token, UnexpectedInput
 
 from soundlaw import ir, limits
 from soundlaw.common.phrases import WHITE_SPACE
 from soundlaw.errors import RuleError
-from soundlaw.notations.cscsca.shifts import lower_rule
-from soundlaw.notations.cscsca.syntax import BOUNDARY, RuleSyntax
-from soundlaw.notations.parsing import (
-    TOO_DEEP,
-    Faults,
-    grammar,
-    nests_too_deeply,
-    parse_tokens,
-    suggestion,
-    unexpected,
+from soundlaw.notations.bounds import (
+    TOO_MANY_ITEMS,
+    TOO_MANY_RULES,
+    TOO_MANY_TOKENS,
+    FaultsToLimit,
+    fatal,
+    match_beyond,
 )
+from soundlaw.notations.cscsca.macros import Macros
+from soundlaw.notations.cscsca.shifts import lower_rule
+from soundlaw.notations.cscsca.slips import Slips
+from soundlaw.notations.cscsca.syntax import BOUNDARY, Rule, RuleSyntax
+from soundlaw.notations.parsing import TOO_DEEP, grammar, nests_too_deeply, parse_tokens, unexpected
 from soundlaw.notations.source import Request
 
 _STATEMENT = re.compile(r"(##|PRINT|DEFINE_LAZY|DEFINE|GET_AS_CODE|GET|)(.*)")
+_RULE = r"(?m)^(?<!\\\n)(?!##|PRINT|DEFINE|GET)[^\S\n]*\S"  # the start of a line that is one
+_TOKEN = r"(?:\\.|[^\s><\/&!(){}\[\]=*,#])+|[><\/&!]+|\S"  # closely enough to count them without the lexer
 _SHAPE = "a rule is `input >> output / before _ after`; a backslash makes a sign a phone"
 
 
@@ -31,13 +36,16 @@ class Reader:
     def __init__(self, request: Request) -> None:
         self._request, self._source = request, request.source
         self._parser = grammar("cscsca", "rule", "macro", lexer="basic")
-        self._macros: dict[str, list[Token]] = {}
+        self._macros = Macros(self._error)
+        self._slips = Slips(self._macros.bodies)
+        self._equals_signs: set[tuple[int | None, int | None]] = set()  # where a definition's body starts with one
         self._line = 0  # the first of the statement at hand, where all its errors are reported
         self._title = ""
-        self._work = 0
 
     def program(self) -> ir.Program:
-        faults, steps = Faults(), []
+        if found := match_beyond(limits.STEPS, _RULE, self._source.text):
+            raise self._source.error(TOO_MANY_RULES, self._source.text.count("\n", 0, found.start()) + 1)
+        faults, steps = FaultsToLimit(), []
         lines = iter(enumerate(self._source.lines, 1))
         for self._line, line in lines:
             with faults.gathering():
@@ -45,7 +53,7 @@ class Reader:
         faults.check()
         spaces = ir.Rewrite(ir.Repeat(ir.among(WHITE_SPACE), 1), (ir.Literal((BOUNDARY,)),))
         reading = ir.Change(self._source.origin(0, text="reading the line"), (ir.Rule((ir.Branch(spaces),)),))
-        return ir.Program(tuple(steps), reading=(reading,))
+        return ir.Program(tuple(steps), reading=(reading,), remarks=self._slips.remarks())
 
     def _error(self, message: str, token: Token | None = None) -> RuleError:
         column = token.column if token is not None and token.line == self._line else None
@@ -61,19 +69,19 @@ class Reader:
         if keyword.startswith("GET"):
             self._get(rest, as_code=keyword == "GET_AS_CODE")
         elif keyword != "##":
-            texts = [(self._line, " " * len(keyword) + rest)]
-            while _continues(texts[-1][1]):
-                number, text = next(later, (0, ""))
-                texts[-1:] = (
-                    (texts[-1][0], texts[-1][1][:-1]),
-                    (number, "" if text.startswith("##") else text),
-                )
+            texts = _continued(self._line, " " * len(keyword) + rest, later)
+            whole = " ".join(text for _, text in texts)
+            if match_beyond(limits.EXPANSION, _TOKEN, whole):
+                raise fatal(self._error(TOO_MANY_TOKENS))
+            if not keyword and _has_long_row(whole):
+                raise fatal(self._error(TOO_MANY_ITEMS))
+            origin = self._source.origin(self._line, text=keyword + whole)
             tokens = [token for number, text in texts for token in self._lex(text, number)]
             if keyword:
-                self._define(tokens, lazily=keyword == "DEFINE_LAZY")
-            elif tokens := self._expanded(tokens):
-                origin = self._source.origin(self._line, text=" ".join(text for _, text in texts))
-                return [ir.Change(origin, self._rule(tokens))]
+                self._define(tokens, origin, lazily=keyword == "DEFINE_LAZY")
+            elif rule := self._rule(tokens):
+                self._slips.rule(origin, tokens, rule)
+                return [ir.Change(origin, lower_rule(rule))]
         return []
 
     def _lex(self, text: str, line: int) -> list[Token]:
@@ -83,17 +91,21 @@ class Reader:
             sign = text[error.column - 1 : error.column]
             advice = "only a sign can be escaped" if sign == "\\" else f"{sign} needs a name straight after it"
             raise self._source.error(f"{unexpected(error)}; {advice}", self._line, error.column) from None
-        for before, token in zip([None, *tokens], tokens, strict=False):
+        for token in tokens:
             token.line = line
-            touches = before is not None and before.end_pos == token.start_pos
-            if touches and token[0] == "\\" and before is not None and before.type in ("PHONE", "LABEL", "MACRO"):
+        for before, token in pairwise(tokens):
+            if token[0] == "\\" and before.end_pos == token.start_pos and before.type in ("PHONE", "LABEL", "MACRO"):
                 raise self._error(f"{token.strip()!r} can only be a token of its own", token)
         return tokens
 
-    def _define(self, tokens: list[Token], *, lazily: bool) -> None:
+    def _define(self, tokens: list[Token], origin: ir.Origin, *, lazily: bool) -> None:
         if not tokens or tokens[0].type not in ("PHONE", "GAP"):
             raise self._error("DEFINE needs a name, as in `DEFINE V {a, e, i}`")
-        self._macros["@" + tokens[0]] = tokens[1:] if lazily else self._expanded(tokens[1:])
+        name, *body = tokens
+        if body and body[0] == "=":
+            self._equals_signs.add((body[0].line, body[0].column))
+        self._slips.definition(origin, name, body)
+        self._macros.define("@" + name, body, lazily=lazily)
 
     def _get(self, rest: str, *, as_code: bool) -> None:
         if not rest.split():
@@ -102,43 +114,67 @@ class Reader:
         if (answer := self._request.define(name, "".join(prompt) or name)) is None:
             raise self._error(f"the rules ask for {name}; give it with --define {name}=VALUE")
         if as_code:
-            self._macros["%" + name] = self._expanded(self._lex(answer.strip(), 0))
+            self._macros.define("%" + name, self._lex(answer.strip(), 0))
         else:
             phones = re.sub(r"\s+", " ", answer.strip())
-            self._macros["%" + name] = [
-                Token("BOUNDARY", "#") if c == " " else Token("PHONE", "\\" + c) for c in phones
-            ]
+            tokens = [Token("BOUNDARY", "#") if phone == " " else Token("PHONE", "\\" + phone) for phone in phones]
+            self._macros.define("%" + name, tokens)
 
-    def _expanded(self, tokens: list[Token], within: tuple[Token, ...] = ()) -> list[Token]:
-        expanded: list[Token] = []
-        self._work = self._work + len(tokens) + 1 if within else 0
-        for token in tokens:
-            use = within[0] if within else token
-            if token.type != "MACRO":
-                expanded.append(Token.new_borrow_pos(token.type, token.value, use))
-            elif token not in self._macros:
-                keyword = "DEFINE" if token[0] == "@" else "GET"
-                namesakes = [f"did you mean {name}?" for name in self._macros if name[1:] == token[1:]]
-                advice = namesakes[0] if namesakes else suggestion(token, self._macros) or f"{keyword} it first"
-                raise self._error(f"{token} is unknown; {advice}", use)
-            elif token in within or len(within) > limits.NESTING:
-                raise self._error(f"{token} is defined in terms of itself, or nested too deeply", use)
-            else:
-                expanded += self._expanded(self._macros[token], (*within, token))
-            if max(self._work, len(expanded)) > limits.EXPANSION:
-                raise self._error(f"this expands to over {limits.EXPANSION:,} tokens", use)
-        return expanded
-
-    def _rule(self, tokens: list[Token]) -> tuple[ir.Rule, ...]:
+    def _rule(self, written: list[Token]) -> Rule | None:
+        """None for a line with no tokens, once it is expanded."""
+        pairs = self._macros.expand(written)
+        originals = [token for _, expansion in pairs for token in expansion]
+        if not originals:
+            return None
+        if _has_long_row(" ".join(originals)):
+            raise fatal(self._error(TOO_MANY_ITEMS))
+        # Errors point at the use of a macro, so its tokens are moved there.
+        tokens = [
+            token if token is use else Token.new_borrow_pos(token.type, token.value, use)
+            for use, expansion in pairs
+            for token in expansion
+        ]
         if token := nests_too_deeply(tokens):
-            raise self._error(TOO_DEEP, token)
+            raise fatal(self._error(TOO_DEEP, token))
         try:
             tree = parse_tokens(self._parser, tokens, "rule")
         except UnexpectedInput as error:
-            token = getattr(error, "token", None)
-            raise self._error(f"{unexpected(error)}; {_SHAPE}", token or tokens[-1]) from None
-        return lower_rule(RuleSyntax(self._error).rule(tree))
+            raise self._syntax_error(error, written, originals) from None
+        return RuleSyntax(self._error).rule(tree)
+
+    def _syntax_error(self, error: UnexpectedInput, written: list[Token], originals: list[Token]) -> RuleError:
+        """The parser stops some way past a common slip, so those are looked for first."""
+        for token in originals:
+            if (token.line, token.column) in self._equals_signs:
+                message = f"DEFINE takes no =, as in `DEFINE V {{a, e}}`; this one spoils the rule on line {self._line}"
+                return self._source.error(message, token.line or self._line, token.column or 1)
+        is_condition = False
+        for token in written:
+            is_condition = is_condition or token.type in ("IF", "UNLESS")
+            if is_condition and token.type == "PHONE" and "_" in token and "\\" not in token:
+                meant = " ".join(token.replace("_", " _ ").split())
+                return self._error(f"{token} is read as one phone; put blanks around the _, as in {meant}", token)
+        has_shift = any(token.type == "SHIFT" for token in originals)
+        if written[0] == "#" and not has_shift:
+            return self._error("a comment starts with ##, at the very start of its line", written[0])
+        if written[1:2] == ["="] and not has_shift:
+            return self._error(f"a definition is written `DEFINE {written[0]} {{a, e}}`, with no =", written[1])
+        return self._error(f"{unexpected(error)}; {_SHAPE}", getattr(error, "token", None) or written[-1])
 
 
-def _continues(text: str) -> bool:
-    return (len(text) - len(text.rstrip("\\"))) % 2 == 1
+def _continued(number: int, text: str, later: Iterator[tuple[int, str]]) -> list[tuple[int, str]]:
+    """A line and those that it goes on in, each with its number and without its final backslash."""
+    texts = []
+    while (len(text) - len(text.rstrip("\\"))) % 2 == 1:
+        texts.append((number, text[:-1]))
+        number, text = next(later, (0, ""))
+        if text.startswith("##"):
+            text = ""
+    return [*texts, (number, text)]
+
+
+def _has_long_row(text: str) -> bool:
+    """Whether phones alone pass the limit, which can be told without parsing. A row may start with a sign's name."""
+    if len(text) <= limits.PATTERN_ITEMS:
+        return False
+    return any(len(row.split()) > limits.PATTERN_ITEMS + 1 for row in re.split(r"[@$%><\/&!(){}\[\]=,_]", text))

@@ -90,7 +90,11 @@ class Reading:
 
     def _selection(self, selection: Selection) -> ir.Pattern:
         options, label = selection.options, selection.label
-        phones = {o[0]: n for n, o in enumerate(options) if len(o) == 1 and isinstance(o[0], str) and o[0] != BOUNDARY}
+        phones = {
+            option[0]: number
+            for number, option in enumerate(options)
+            if len(option) == 1 and isinstance(option[0], str) and option[0] != BOUNDARY
+        }
         if len(phones) == len(options):
             if label not in self.shared:
                 return self._phone(ir.among(phones))
@@ -113,7 +117,9 @@ class Reading:
 
     def _watching(self, items: Items, *, whole: bool) -> tuple[ir.Pattern, ir.Pattern]:
         """Start, and keep up, a window on the last phones read: as few, and as alike, as `items` allow."""
-        window, size = self._window, span(items)[1] + whole
+        window, size = self._window, span(items)[1]
+        if whole:
+            size += 1  # to see that the stretch is longer than any match
         named = {item for item in walk(items) if isinstance(item, str)} | {BOUNDARY}
         compares = any(isinstance(item, AnyPhone) and item.label for item in walk(items))
 
@@ -140,7 +146,9 @@ def _agreed(index: int, bound: int | None) -> int | None:
 
 
 def _no_longer(stretch: ir.Text, bound: int | None) -> int | None:
-    return len(stretch) if bound is None else bound if len(stretch) <= bound else None
+    if bound is None:
+        return len(stretch)
+    return bound if len(stretch) <= bound else None
 
 
 def span(items: Items, *, virtual: bool = False) -> tuple[int, float]:
@@ -155,8 +163,10 @@ def span(items: Items, *, virtual: bool = False) -> tuple[int, float]:
                 low, high = 0, math.inf
             case Except(first):
                 low, high = span((first,), virtual=virtual)
+            case str() if virtual and item == BOUNDARY:
+                low, high = 0, 1
             case _:
-                low, high = int(not (virtual and item == BOUNDARY)), 1
+                low, high = 1, 1
         least, most = least + low, most + high
     return least, most
 

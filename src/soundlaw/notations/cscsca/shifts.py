@@ -20,7 +20,8 @@ _SPACE = ir.among([BOUNDARY])
 
 def lower_rule(rule: Rule) -> tuple[ir.Rule, ...]:
     least, most = span(rule.source, virtual=True)
-    if rule.shift != "<" or (span(rule.result) == (least, most) == (most, least) and not _writes_boundary(rule)):
+    keeps_length = least == most and span(rule.result) == (least, most) and not _writes_boundary(rule)
+    if rule.shift != "<" or keeps_length:
         return (_Lowering(rule, mirrored=rule.shift[0] == "<").forward(),)
     # `<` keeps the cursor's index, counted from the left. That is the backward scan, of a window which ends
     # at the cursor and has room for the longest input.

@@ -12,6 +12,7 @@ from lark import Token, Tree
 
 from soundlaw import limits
 from soundlaw.errors import RuleError
+from soundlaw.notations.bounds import TOO_MANY_ITEMS, fatal
 from soundlaw.notations.parsing import children
 
 BOUNDARY = " "  # as a phone
@@ -113,7 +114,8 @@ class RuleSyntax:
             left, right = (self._items(side, _Numbering(None, Counter())) for side in children(body))
             clause = Clause(left, right, body.data == "equality", opener.type == "AND_NOT")
             if opener.type in ("IF", "UNLESS"):
-                (rule.conditions if opener.type == "IF" else rule.vetoes).append([clause])
+                chains = rule.conditions if opener.type == "IF" else rule.vetoes
+                chains.append([clause])
             elif chains := rule.vetoes or rule.conditions:
                 chains[-1].append(clause)
             else:
@@ -124,7 +126,7 @@ class RuleSyntax:
 
     def _items(self, tree: Tree[Any] | None, numbering: _Numbering) -> Items:
         if tree and len(children(tree)) > limits.PATTERN_ITEMS:
-            raise self._error(f"this has over {limits.PATTERN_ITEMS} items in a row", None)
+            raise fatal(self._error(TOO_MANY_ITEMS, None))
         return tuple(self._item(node, numbering) for node in children(tree)) if tree else ()
 
     def _item(self, node: Token | Tree[Any], numbering: _Numbering) -> Item:
