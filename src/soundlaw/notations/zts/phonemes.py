@@ -7,6 +7,7 @@ its symbol spells out its name, class and values.
 from __future__ import annotations
 
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -48,15 +49,14 @@ class Phonemes:
         self.declared.setdefault(name, None)
         self._longest = max(self._longest, len(name))
 
-    def split(self, text: str) -> list[str]:
+    def split(self, text: str) -> Iterator[str]:
         """By the longest phoneme declared so far, or else by code point."""
-        names, at = [], 0
+        at = 0
         while at < len(text):
             sizes = range(min(self._longest, len(text) - at), 1, -1)
             size = next((size for size in sizes if text[at : at + size] in self.declared), 1)
-            names.append(text[at : at + size])
+            yield text[at : at + size]
             at += size
-        return names
 
     def segment(self, symbol: ir.Symbol) -> Segment:
         if symbol not in self._segments:

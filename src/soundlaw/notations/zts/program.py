@@ -10,9 +10,11 @@ from lark import Token, Tree
 from soundlaw import ir
 from soundlaw.errors import RuleError
 from soundlaw.ir import facts
+from soundlaw.notations.bounds import FaultsToLimit
 from soundlaw.notations.building import compute, scan
-from soundlaw.notations.parsing import Faults, children, suggestion
+from soundlaw.notations.parsing import children, suggestion
 from soundlaw.notations.source import Source
+from soundlaw.notations.zts import sizes, slips
 from soundlaw.notations.zts.matchers import SEGMENT, SimpleLowering
 from soundlaw.notations.zts.phonemes import TAG, Phonemes, is_anonymous, is_segment
 from soundlaw.notations.zts.syntax import Simple, Syntax, text
@@ -34,7 +36,8 @@ class Change(NamedTuple):
 
 
 def read(source: Source) -> ir.Program:
-    faults, syntax = Faults(), Syntax(source)
+    sizes.check(source)
+    faults, syntax = FaultsToLimit(), Syntax(source)
     defaults, changes = Options(), []
     for statement in syntax.statements():
         with faults.gathering():
@@ -62,7 +65,8 @@ def read(source: Source) -> ir.Program:
         tuple(steps),
         reading=(ir.Change(source.origin(0, text="reading the word"), (_tagging(tags), _splitting(phonemes))),),
         spelling=(ir.Change(source.origin(0, text="spelling the word"), (_spelling(phonemes),)),),
-        letters=frozenset("".join([*phonemes.declared, *syntax.literals])),
+        letters=frozenset("".join(phonemes.declared)).union(*(each.text for rule in syntax.literals for each in rule)),
+        remarks=slips.remarks(syntax),
         symbol_name=lambda symbol: phonemes.spelling(symbol) if is_segment(symbol) else symbol.replace("\0", ""),
     )
 
@@ -102,7 +106,8 @@ def _rule(change: Change, syntax: Syntax, *, tagged: bool) -> ir.Rule:
 
 def _tagging(names: list[str]) -> ir.Rule:
     def tagging(written: ir.Pattern, tag: str) -> ir.Branch:
-        return ir.Branch(ir.Rewrite(ir.sequence(written, ir.END), (ir.Literal((tag,) * bool(names)),)))
+        kept = (tag,) if names else ()  # if no rule asks for a part of speech, it is simply dropped
+        return ir.Branch(ir.Rewrite(ir.sequence(written, ir.END), (ir.Literal(kept),)))
 
     branches = [tagging(ir.literal("#" + name), TAG + name) for name in names]
     branches.append(tagging(ir.sequence(ir.among("#"), ir.Repeat(ir.ANY)), _OTHER_TAG))
@@ -118,5 +123,5 @@ def _splitting(phonemes: Phonemes) -> ir.Rule:
 
 def _spelling(phonemes: Phonemes) -> ir.Rule:
     unwritten = ir.Where("anonymous or tag", lambda symbol: is_anonymous(symbol) or not is_segment(symbol))
-    spell = compute("spell", lambda text: phonemes.spelling(text[0]) * is_segment(text[0]), "segment")
+    spell = compute("spell", lambda text: phonemes.spelling(text[0]) if is_segment(text[0]) else "", "segment")
     return scan(ir.Rewrite(ir.Capture("segment", unwritten), spell))

@@ -4,13 +4,16 @@ depends on the phonemes declared up to that point."""
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
 from lark import Token, Tree, UnexpectedInput
 
 from soundlaw import limits
 from soundlaw.errors import RuleError
+from soundlaw.notations.bounds import TOO_MANY_ITEMS, fatal
 from soundlaw.notations.parsing import TOO_DEEP, children, finish, grammar, nests_too_deeply, suggestion, unexpected
 from soundlaw.notations.source import Source
 from soundlaw.notations.zts.phonemes import Feature, Phonemes
@@ -74,6 +77,15 @@ class Simple(NamedTuple):
         return self.source, self.result, *(side for environment in self.environments for side in environment)
 
 
+class Literal(NamedTuple):
+    """Bare or quoted text in a rule's input, output or environment, and the segments that it was split into."""
+
+    text: str
+    names: tuple[str, ...]
+    part: str
+    line: int
+
+
 def text(token: object) -> str:
     if not str(token).startswith('"'):
         return str(token)
@@ -81,15 +93,23 @@ def text(token: object) -> str:
     return re.sub(r"(?s)\\(.)", lambda escape: escapes.get(escape[1], ""), str(token)[1:-1])
 
 
+def _noted(tokens: Iterable[Token], seen: list[Token]) -> Iterator[Token]:
+    for token in tokens:
+        seen.append(token)
+        yield token
+
+
 def _is_inside_braces(tokens: list[Token]) -> bool:
-    return sum((token == "{") - (token == "}") for token in tokens) > 0
+    return sum(token == "{" for token in tokens) > sum(token == "}" for token in tokens)
 
 
 class Syntax:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.phonemes = Phonemes()
-        self.literals: set[str] = set()
+        self.literals: list[list[Literal]] = []  # those of each simple rule
+        self.lone_members: dict[str, Token] = {}  # of the classes that have only one
+        self._part = "input"
 
     def error(self, message: str, node: Node) -> RuleError:
         place = node if isinstance(node, Token) else node.meta
@@ -103,8 +123,7 @@ class Syntax:
             parser = grammar("zts", "start").parse_interactive(rest)
             tokens: list[Token] = []
             try:
-                tokens += parser.iter_parse()
-                if token := nests_too_deeply(tokens):
+                if token := nests_too_deeply(_noted(parser.iter_parse(), tokens)):
                     return [self.error(TOO_DEEP, token)]
                 statements: list[Any] = children(finish(parser))
                 return found or statements
@@ -121,7 +140,10 @@ class Syntax:
         before = [token for token in tokens if token is not getattr(error, "token", None)]
         last = before[-1] if before else None
         if last and last not in (";", "}") and (found.endswith("end") or error.line > (last.end_line or 0)):
-            return self.source.error(f"{found} after this; is a ; missing?", last.end_line or 1, last.end_column or 1)
+            line, column = last.end_line or 1, last.end_column or 1
+            if re.match(r"\s*#.*;\s*$", self.source.lines[line - 1][column - 1 :]):
+                return self.source.error("# starts a comment here; the edge of a word is ~, as in (_ ~)", line, column)
+            return self.source.error(f"{found} after this; is a ; missing?", line, column)
         advice = "a rule is `a -> b (before _ after) / options : pos;`"
         if re.fullmatch(r"""unexpected (['"])([^;(){}\[\]_~$|/:<>=*+?!,A-Za-z]+|class|feature)\1""", found):
             advice = 'put digits, signs and keywords in quotes, as in "\'"'
@@ -140,6 +162,8 @@ class Syntax:
         if (name := text(token)) in self.phonemes.classes:
             raise self.error(f"the class {name} is already declared", token)
         self.phonemes.classes.add(name)
+        if len(children(members)) == 1:
+            self.lone_members[name] = children(members)[0]
         for member in children(members):
             if (other := self.phonemes.declared[phoneme := self._phoneme(member)]) not in (None, name):
                 raise self.error(f"{phoneme} is already in the class {other}, and can have only one", member)
@@ -155,7 +179,8 @@ class Syntax:
             label, is_default, *entries = children(instance)
             feature.instances.append(text(label))
             if is_default:
-                feature.default, defaults = number, defaults + 1
+                feature.default = number
+                defaults += 1
             if defaults > 1:
                 raise self.error("only one instance of a feature can be the default", is_default)
             for entry in entries:
@@ -190,19 +215,27 @@ class Syntax:
 
     def simple(self, tree: Tree[Any]) -> Simple:
         source, result, environments, lua = children(tree)
-        sides = self._items(source), self._items(result)
+        self.literals.append([])
+        self._part = "input"
+        before = self._items(source)
+        self._part = "output"
+        after = self._items(result)
+        self._part = "environment"
         negated, *listed = children(environments) if environments else [None]
         contexts = tuple((self._items(left), self._items(right)) for left, right in map(children, filter(None, listed)))
         if lua:
             raise self.refuse_lua(lua)
-        return Simple(*sides, contexts, negated is not None)
+        return Simple(before, after, contexts, negated is not None)
 
     def _items(self, node: Node) -> Items:
         if isinstance(node, Token):
             if node.type == "EDGE":
                 return (Edge(node),)
-            self.literals.update(names := self.phonemes.split(text(node)))
-            return tuple(names)
+            names = tuple(islice(self.phonemes.split(text(node)), limits.PATTERN_ITEMS + 1))
+            if len(names) > limits.PATTERN_ITEMS:
+                raise fatal(self.error(TOO_MANY_ITEMS, node))
+            self.literals[-1].append(Literal(text(node), names, self._part, node.line or 1))
+            return names
         parts = children(node)
         match node.data:
             case "pattern" if len(parts) > 1:
@@ -217,7 +250,7 @@ class Syntax:
                 return (Matcher(node, self._key(parts[0]), items=tuple(map(self._phoneme, parts[1:]))),)
         items = tuple(item for part in parts for item in self._items(part))
         if len(items) > limits.PATTERN_ITEMS:
-            raise self.error(f"this pattern has over {limits.PATTERN_ITEMS} items", node)
+            raise fatal(self.error(TOO_MANY_ITEMS, node))
         return items
 
     def _count(self, node: Node) -> tuple[int, int | None]:
