@@ -33,6 +33,8 @@ def lower(request: Request) -> ir.Program:
     """Lower a file, and note in the request which notation it was, if that was left open."""
     if _ending(request) in foreign.SPREADSHEETS:
         raise _not_rules("a spreadsheet", request)
+    if foreign.is_long_and_ruleless(request.source.text):
+        _refuse_words(request)  # now, since some notations would take long to fail on it
     if request.notation is None:
         request.notation, program = _detect(request)
     else:

@@ -42,6 +42,10 @@ def may_be_brassica(text: str) -> bool:
     return bool(rules) and (code != list(lines) or any(re.search(r"(?<!~)\[\S+ .*\]|^[^_]*$", rule) for rule in rules))
 
 
+def is_long_and_ruleless(text: str) -> bool:
+    return text.count("\n") > 1_000 and not any(re.search(_RULE_SIGN, line) for line in first_lines(text))
+
+
 def words_or_table(text: str, ending: str, *, resembles_rules: bool) -> str | None:
     """What to call a file that no notation can read, if it holds words and not rules."""
     lines = first_lines(text)
@@ -52,7 +56,7 @@ def words_or_table(text: str, ending: str, *, resembles_rules: bool) -> str | No
         return "a table"
     if ending in _LISTS and ruled * 2 <= len(lines):
         return "a word list"
-    if resembles_rules or ruled * 20 > len(lines):
+    if resembles_rules or ruled * 20 > len(lines) or re.search(_RULE_SIGN, lines[0]):
         return None
     if len(lines) > 1 and any(_is_separator(sign, lines) for sign in ("\t", ",", ";")):
         return "a table"
