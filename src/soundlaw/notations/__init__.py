@@ -1,6 +1,7 @@
 """The front ends. Each is a package, named after its notation, that offers:
 
 EXTENSIONS                                  the file endings that its users write
+COMMENT                                     a regular expression that finds a line's comment, to colour it; or None
 resemblance(text: str) -> float             from 0 to 1, without parsing: how much a file looks its own
 lower(request: Request) -> ir.Program       or RuleError, with later faults of the file in `.others`
 

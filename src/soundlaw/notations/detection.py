@@ -17,6 +17,7 @@ _CLOSE = 0.25  # the difference in resemblance within which notations are rivals
 
 class Notation(Protocol):
     EXTENSIONS: tuple[str, ...]
+    COMMENT: str | None
 
     def resemblance(self, text: str) -> float: ...
 

@@ -29,6 +29,7 @@ from soundlaw.notations.resemblance import share
 from soundlaw.notations.source import Request
 
 EXTENSIONS = (".rsca", ".asca", ".json")
+COMMENT = r";;.*|^\s*#(?!#).*"
 
 _OWN = re.compile(
     r"""@(\s|$) | ;; | .*\.rsca

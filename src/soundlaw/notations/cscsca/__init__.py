@@ -17,6 +17,7 @@ from soundlaw.notations.resemblance import share
 from soundlaw.notations.source import Request
 
 EXTENSIONS = (".sca",)
+COMMENT = r"^\s*##.*"
 
 _OWN = r"""(?x) \#\#(?!\s*>) | DEFINE | PRINT | GET | [/&]+!?\s | @\S+$ | [^;]*(>>|<<)
     # A single arrow could as well be ASCA's, unless the line has none of its matrices, groups or outputs.

@@ -16,6 +16,7 @@ from soundlaw.notations.resemblance import share
 from soundlaw.notations.source import Request
 
 EXTENSIONS = (".sca", ".sc")
+COMMENT = r"^#.*|(?<=[^\\\s])\s*!.*"
 
 _OWN = r"""(?x) ![a-z]+ | (cat|list|string|feature|change|env)\s | \S+\ =\ [^{;]+$
     # A rule: a few fields with no arrow or slash among them, an environment, and flags.

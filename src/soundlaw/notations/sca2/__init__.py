@@ -17,6 +17,7 @@ from soundlaw.notations.resemblance import first_lines
 from soundlaw.notations.source import Request
 
 EXTENSIONS = (".sc",)
+COMMENT = r"^(?!-\*)[^/→=|]+$"  # a line of no kind, which is ignored
 
 # Other notations' comments, arrows and negations are ruled out. A rewrite rule may give a category a <name>.
 _CHANGE = r"(?![#;!])(?!.*~\[)(?!(?:[^<>]|<[^<>]*>)*>)[^/→]*[/→][^/]*/[^/]*_"

@@ -14,6 +14,7 @@ from soundlaw.notations.resemblance import share
 from soundlaw.notations.source import Request
 
 EXTENSIONS = (".rules", ".scapp")
+COMMENT = None
 
 _OWN = r"[^/>;{}]+=?\s*\{[^;]*$|\S+\s*=\s*[^\s;]*[~&|*+][^;]*$|[^/>;]*[/>][^/>;]*[/>][^/>;]*_[^/>;]*$"
 

@@ -17,6 +17,7 @@ from soundlaw.notations.resemblance import first_lines, share
 from soundlaw.notations.source import Request
 
 EXTENSIONS = (".zt", ".zts")
+COMMENT = r'(?<!")#.*'
 
 _OWN = r"(class|feature|setOptions|executeOnce)\b.*[=;{$]|.*\$\(|[^;#]*;\s*\}?\s*(#|$)|[{}]\s*$"
 
