@@ -6,6 +6,7 @@ from contextvars import ContextVar
 from math import inf
 from time import perf_counter
 
+_USUAL_WORK = 10  # about what a node of a rule's graph, or a state of its scan, costs in the end
 _deadline = ContextVar("deadline", default=inf)
 
 
@@ -48,12 +49,18 @@ class Budget:
     def __init__(self, states: int, work_per_state: int = 2) -> None:
         self.states = states
         self.is_capped = False  # set by a construction that leaves some words to the interpreter
-        self._work = 20_000 + work_per_state * states  # a unit is a few microseconds and a few hundred bytes
+        self._granted = 20_000 + work_per_state * states  # a unit is some microseconds and a few hundred bytes
+        self._work = self._granted
 
     def spend(self, work: int = 1) -> None:
         check_time()
         self._work -= work
         if self._work < 0:
+            raise TooBig(self.states)
+
+    def foresee(self, pending: int) -> None:
+        """Give up now if so many nodes or states, each with work still to come, are likely to use up the budget."""
+        if pending * _USUAL_WORK > self._granted:
             raise TooBig(self.states)
 
     def check(self, states: int) -> None:

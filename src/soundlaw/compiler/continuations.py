@@ -65,7 +65,7 @@ class Continuation:
             self.ranked: bool = False
         else:
             self.finish = rest.finish
-            self.live = _live(frame, rest.live)
+            self.live = _live(frame, rest.live if rest.finish.rewrites is None else rest.live | _writes_with(frame))
             self.rewriting = rest.rewriting or (isinstance(frame, Close) and isinstance(frame.node, ir.Rewrite))
             self.ranked = rest.ranked or frame == COMMITTED
 
@@ -94,6 +94,16 @@ class Continuation:
         if self._trial is None:
             self._trial = bottom if self.frame == COMMITTED else self.rest.trial(bottom).after(self.frame)
         return self._trial
+
+
+def _writes_with(frame: Frame) -> frozenset[str]:
+    match frame:
+        case Round(repeat):
+            return facts.writes_with(repeat)
+        case Progress() | Close() | Finish():
+            return frozenset()
+        case _:
+            return facts.writes_with(frame)
 
 
 def _live(frame: Frame, later: frozenset[Hashable]) -> frozenset[Hashable]:

@@ -133,9 +133,13 @@ class ForwardScan:
 
     def readable(self, cursor: Cursor, symbols: list[ir.Symbol]) -> list[ir.Symbol]:
         """Leaves out some symbols that have no moves: with many guesses afoot, that is most of them."""
-        if cursor.match is None or not isinstance(action := cursor.match.thread[0].action, Read):
+        if cursor.match is None:
             return symbols
-        arcs, goal = action.arcs, cursor.match.thread[1]
+        node, goal, _, _ = cursor.match.thread
+        action = node.action.then.action if isinstance(node.action, Write) else node.action
+        if not isinstance(action, Read):
+            return symbols
+        arcs = action.arcs
         return [symbol for symbol in symbols if symbol in arcs and arcs[symbol].goals & goal]
 
     def moves(self, cursor: Cursor, symbol: ir.Symbol) -> list[Move]:
@@ -221,6 +225,8 @@ class ForwardScan:
 
     def _promises(self, node: Node, write: Write, goal: int, coming: ir.Text) -> list[tuple[Written, int]]:
         """What the rewrite may turn out to write, each with the goals at which it does."""
+        if write.written is not None:
+            return [(write.written, goal)]
         if (node, goal, coming) not in self._choices:
             action, possible = write.then.action, goal
             if isinstance(action, Read) and coming:

@@ -22,6 +22,7 @@ Variables: TypeAlias = dict[Hashable, Any]
 Written: TypeAlias = tuple["ir.Symbol | Die", ...]
 _UNBOUNDED = "copies or compares text of unbounded length, which is not finite-state"
 _TOO_LONG = object()  # the value of a capture that has outgrown `usual`
+_FAILED = object()  # as a variable: an output on the way here has failed the word
 
 
 class Die(NamedTuple):
@@ -73,8 +74,11 @@ class Guard:
 
 @dataclass(eq=False)
 class Write:
+    """`written` is None if it depends on what is still to be read. The accepting nodes then say what it is."""
+
     rewrite: ir.Rewrite
     then: Node
+    written: Written | None = None
 
 
 @dataclass(eq=False)
@@ -131,8 +135,8 @@ class Graph:
 
     def first_match(self, pattern: ir.Pattern) -> Node:
         """A node from which only the pattern's first match has a path, to a node that says what it writes."""
-        rewrites = tuple(node for node in facts.walk(pattern) if isinstance(node, ir.Rewrite))
-        keep = frozenset[Hashable](rewrites).union(*(outputs.variables(each.output) for each in rewrites))
+        rewrites = tuple(dict.fromkeys(_undecided(pattern, frozenset())))
+        keep = frozenset[Hashable]([_FAILED, *rewrites]).union(*(outputs.variables(each.output) for each in rewrites))
         return self._node(self._bottom(Finish(keep, rewrites=rewrites)).after(pattern, COMMITTED), {})
 
     def complete(self) -> None:
@@ -210,6 +214,7 @@ class Graph:
         if key not in self._known:
             self._known[key] = Node((stack, variables))
             self.nodes.append(self._known[key])
+            self._budget.foresee(len(self.nodes))
         return self._known[key]
 
     def _opened(self, frame: Frame, stack: Continuation, variables: Variables) -> Iterable[Frame]:
@@ -231,7 +236,9 @@ class Graph:
 
     def _accept(self, finish: Finish, variables: Variables) -> Node:
         result: Hashable = frozenset(variables.items())
-        if finish.rewrites is not None:
+        if _FAILED in variables:
+            result = None
+        elif finish.rewrites is not None:
             self._budget.is_capped |= _TOO_LONG in variables.values()
             try:
                 result = tuple((r, _written(r.output, variables)) for r in finish.rewrites if r in variables)
@@ -254,13 +261,24 @@ class Graph:
             case Round():
                 node.action = self._fork(_rounds(frame, rest, variables), rest)
             case ir.Rewrite(body):
-                node.action = Write(frame, self._node(rest.after(body, Close(frame)), {**variables, frame: True}))
+                node.action = self._write(frame, rest.after(body, Close(frame)), variables)
             case ir.Mark():
                 node.action = SetMark(self._node(rest, variables))
             case ir.Look(provided=None):
                 node.action = self._look(frame, rest, variables)
             case ir.Look():
                 node.action = Fork([self._node(rest.after(self._retried(frame, rest, variables)), variables)])
+
+    def _write(self, rewrite: ir.Rewrite, rest: Continuation, variables: Variables) -> Write:
+        """An output that is decided by now is worked out here, so that no later node has to remember it."""
+        if rest.finish.rewrites is None or rewrite in rest.finish.rewrites:
+            return Write(rewrite, self._node(rest, {**variables, rewrite: True}))
+        try:
+            written = _written(rewrite.output, variables)
+        except WordError:
+            self._budget.is_capped |= _TOO_LONG in variables.values()
+            written, variables = (), {**variables, _FAILED: True}
+        return Write(rewrite, self._node(rest, variables), written)
 
     def _arcs(self, symbols: ir.Among | ir.Where, rest: Continuation, variables: Variables) -> dict[str, Node]:
         behind = rest.finish.behind
@@ -328,6 +346,24 @@ class Graph:
             unbeaten = [ir.Look(beats(rival, binding), negated=True) for rival in rivals]
             options.append(ir.sequence(*unbeaten, looking_for(binding), proviso))
         return ir.Commit(ir.choice(*options))
+
+
+def _undecided(pattern: ir.Pattern, later: frozenset[str]) -> Iterator[ir.Rewrite]:
+    """The rewrites whose outputs use a variable that may be bound after they start. `later` are those that
+    may be bound after the pattern."""
+    match pattern:
+        case ir.Rewrite(body, output):
+            if outputs.variables(output) & (later | facts.may_bind(body)):
+                yield pattern
+        case ir.Sequence(items):
+            for item in reversed(items):
+                yield from _undecided(item, later)
+                later |= facts.may_bind(item)
+        case ir.Repeat() | ir.Capture():
+            yield from _undecided(pattern.body, later | facts.may_bind(pattern))
+        case _ if facts.writes_with(pattern):
+            for child in facts.children(pattern):
+                yield from _undecided(child, later)
 
 
 def _rounds(round: Round, rest: Continuation, variables: Variables) -> list[tuple[Continuation, Variables]]:

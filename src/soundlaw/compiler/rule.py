@@ -12,7 +12,7 @@ from soundlaw.compiler.backward import BackwardScan, NeedsStack
 from soundlaw.compiler.bdd import TRUE, Formula
 from soundlaw.compiler.budget import Budget, CannotCompile
 from soundlaw.compiler.forward import Emitted, ForwardScan, Unfolded
-from soundlaw.compiler.graph import Die, Graph, Read, Written
+from soundlaw.compiler.graph import Die, Graph, Read, Write, Written
 from soundlaw.ir import facts
 from soundlaw.runtime.labels import END, OTHER
 
@@ -32,7 +32,7 @@ class Sketch:
 
 def sketch(rule: ir.Rule, alphabet: frozenset[ir.Symbol], max_states: int) -> Sketch:
     """Unambiguous but for draws; for the mirror image, if the rule is mirrored. Not yet trimmed."""
-    budget = Budget(max_states)
+    budget = Budget(max_states, work_per_state=1)
     try:
         unfolded, written = _unfold(rule, alphabet, budget)
         if unfolded.graph.remembers_other:  # two OTHERs may or may not be the same letter
@@ -59,7 +59,9 @@ def _unfold(rule: ir.Rule, alphabet: frozenset[ir.Symbol], budget: Budget) -> tu
         unfolded = Unfolded(graph, branches, graph.trial(rule.unless or ir.NEVER))
         graph.complete()
         results = [accept.result or () for _, first, _ in branches for accept in graph.results(first)]
-        written = {symbol for result in results for _, text in result for symbol in _symbols(text)}
+        texts = [text for result in results for _, text in result]
+        texts += [node.action.written or () for node in graph.nodes if isinstance(node.action, Write) and node.goals]
+        written = {symbol for text in texts for symbol in _symbols(text)}
         if written <= wider or not (rereads or graph.looks_behind):
             return unfolded, written
         wider |= written
@@ -114,6 +116,7 @@ def _explore(
     arcs = []
     for source, state in enumerate(states):  # the list grows meanwhile
         budget.check(len(states))
+        budget.foresee(len(states))
         budget.spend(len(symbols) // 16)
         for position, owed in state:
             for symbol in symbols if position is _COPYING else scan.readable(position, symbols):
@@ -121,7 +124,9 @@ def _explore(
                     continue
                 moves: Any = [(TRUE, (symbol,), position)] if position is _COPYING else scan.moves(position, symbol)
                 for move in moves:
-                    if condition := formulas.both(move[0], remaining):
+                    condition = formulas.both(move[0], remaining)
+                    # Guesses that contradict each other must not pile up: there would be a state for each subset.
+                    if condition and (condition in (move[0], remaining) or formulas.satisfiable(condition)):
                         target = numbers.setdefault(later := (move[2], condition), len(states)) if symbol != END else -1
                         if target == len(states):
                             states.append([later])

@@ -125,6 +125,14 @@ def may_bind(pattern: Pattern) -> frozenset[str]:
     return frozenset(own).union(*map(may_bind, children(pattern)))
 
 
+@_kept
+def writes_with(pattern: Pattern) -> frozenset[str]:
+    """The variables that its outputs use."""
+    if isinstance(pattern, Rewrite):
+        return outputs.variables(pattern.output)
+    return frozenset().union(*map(writes_with, children(pattern)))
+
+
 def nodes(rule: Rule) -> Iterator[Pattern]:
     return walk(*(branch.pattern for branch in rule.branches), *filter(None, [rule.unless]))
 
