@@ -6,7 +6,9 @@ Segments:
     symbols           how a phrase of syllables is written as a row of IR symbols
     matrices          what a matrix tests and sets
 Rules:
-    syntax, checks    a rule's items, and where each may stand
+    syntax, lines     a rule's items, and the parser that makes them of a line
+    checks, advice    where each item may stand, and what to say of a rule that is refused
+    slips, quirks     remarks on rules that are likely mistakes, and on those that the original gets wrong
     matching          items as patterns, read in either direction
     environments      contexts and exceptions
     writing           output items as text
@@ -16,6 +18,7 @@ Rules:
     rules             a line as passes
 Files:
     reading, spelling, aliases   words in and out
+    assembly                     groups of lines as a program
     files, config                .rsca, the web version's JSON, and projects
 """
 
@@ -46,9 +49,13 @@ def resemblance(text: str) -> float:
 
 
 def lower(request: Request) -> ir.Program:
-    from soundlaw.notations.asca import aliases, config, files
+    from soundlaw.notations.asca import aliases, files
 
     request = replace(request, normalize=False)  # its diacritics must stay apart from their letters
     source = request.source
     given = aliases.read_aliases(request.open(request.alias)) if request.alias else None
-    return config.read_config(request, given) if config.is_config(source) else files.read(source, given)
+    if files.is_config(source):
+        from soundlaw.notations.asca.config import read_config
+
+        return read_config(request, given)
+    return files.read(source, given)

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from lark import Tree
 
 from soundlaw.notations.asca.checks import check_output
-from soundlaw.notations.asca.syntax import Items, Line, Segment, is_just, is_sign
+from soundlaw.notations.asca.lines import Line, start_of
+from soundlaw.notations.asca.syntax import Items, Segment, is_just, is_sign
 from soundlaw.notations.parsing import Faults, children, suggestion
 from soundlaw.notations.source import Source
 
@@ -37,10 +37,9 @@ class Alias(NamedTuple):
     items: Items
 
 
-@dataclass
-class Aliases:
-    into: list[Alias] = field(default_factory=list)
-    out: list[Alias] = field(default_factory=list)
+class Aliases(NamedTuple):
+    into: Sequence[Alias] = ()
+    out: Sequence[Alias] = ()
 
 
 def read_aliases(source: Source) -> Aliases:
@@ -57,11 +56,13 @@ def read_aliases(source: Source) -> Aliases:
 
 
 def parse_aliases(lines: Iterable[tuple[str, Line]]) -> Aliases:
-    aliases, faults = Aliases(), Faults()
+    found: dict[str, list[Alias]] = {"into": [], "from": []}
+    faults = Faults()
     for section, line in lines:
         with faults.gathering():
             tree = line.parse(section, _SHAPES[section])
-            written, _, spoken = children(tree)[:: 1 if section == "into" else -1]
+            before, _, after = children(tree)
+            written, spoken = (before, after) if section == "into" else (after, before)
             texts, rows = [_text(node, line) for node in children(written)], line.rows(spoken)
             count = max(len(texts), len(rows))
             if {len(texts), len(rows)} - {1, count}:
@@ -69,9 +70,9 @@ def parse_aliases(lines: Iterable[tuple[str, Line]]) -> Aliases:
             for n in range(count):
                 alias = Alias(*texts[n % len(texts)], rows[n % len(rows)])
                 _check(alias, line, is_into=section == "into")
-                (aliases.into if section == "into" else aliases.out).append(alias)
+                found[section].append(alias)
     faults.check()
-    return aliases
+    return Aliases(found["into"], found["from"])
 
 
 def _text(tree: Tree[Any], line: Line) -> tuple[str, bool]:
@@ -90,7 +91,7 @@ def _text(tree: Tree[Any], line: Line) -> tuple[str, bool]:
             raise line.error(f"{escape[0]} is no escape; write a code point as \\u{{00FE}}", at)
         return sign
 
-    at = tree.meta.start_pos
+    at = start_of(tree)
     letters = "".join(token for token in children(tree) if token and token.type == "LETTERS")
     return re.sub(r"\\u\{([^}]*)\}|@\{([^}]*)\}|\\(.)", unescape, letters), children(tree)[0] == "+"
 

@@ -6,7 +6,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from soundlaw.notations.asca.features import Bundle, changed, signed
+from soundlaw.notations.asca.features import Bundle, bundle_with, signed
 
 TIE = "\u0361"
 
@@ -194,10 +194,8 @@ def _phones() -> Iterator[tuple[str, str]]:
 _MISSPELT = {"ɢ͡𝼄̠̬": "ɢ͡𝼄̠", "ᶰɢ͡𝼄̠̬": "ᶰɢ͡𝼄̠"}
 _MISVOICED = "ᵐp̪"
 
-PHONES: dict[str, Bundle] = {
-    _MISSPELT.get(phone, phone): changed(0, signed(features + " voice" * (phone == _MISVOICED)))
-    for phone, features in _phones()
-}
+PHONES: dict[str, Bundle] = {_MISSPELT.get(phone, phone): bundle_with(features) for phone, features in _phones()}
+PHONES[_MISVOICED] |= bundle_with("voice")
 
 
 class Diacritic(NamedTuple):

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 
 from soundlaw.errors import WordError
 from soundlaw.notations.asca.features import NODES, PLACES
+from soundlaw.notations.asca.lines import Line
 from soundlaw.notations.asca.matrices import Alpha, Matrix
 from soundlaw.notations.asca.syntax import (
     Item,
     Items,
-    Line,
     Optional,
     Rule,
     Segment,
@@ -43,7 +43,7 @@ def check(rule: Rule, line: Line) -> None:
 
 
 def _check_nesting(row: Items, line: Line) -> None:
-    for item in walk(row):
+    for item in filter(rows_in, walk(row)):
         for inner in walk(each for inside in rows_in(item) for each in inside):
             direct = any(inner in inside for inside in rows_in(item))
             if type(inner) is type(item) and (direct or not isinstance(item, Set)):
@@ -90,7 +90,7 @@ def _check_settable(matrix: Matrix, at: int, line: Line) -> None:
         if name in NODES and isinstance(value, Alpha) and value.inverted:
             raise line.error(f"an inverted alpha says only that {name} differs, so it cannot be set", at)
         if name in NODES and name not in PLACES and isinstance(value, bool) and (name, value) != ("place", False):
-            raise line.error(f"{'-+'[value]}{name} cannot be set; set its features, or use an alpha", at)
+            raise line.error(f"{Matrix({name: value})} cannot be set; set its features, or use an alpha", at)
     signs = Matrix({name: value for name, value in matrix.terms.items() if isinstance(value, bool)})
     try:
         signs.set_length(1, {})
@@ -144,7 +144,8 @@ def _check_variables(rule: Rule, line: Line) -> None:
             if not isinstance(item, Segment | Syllable):
                 continue
             if item.reference is not None and item.reference not in known:
-                raise line.error(f"nothing binds {item.reference}; write it as in C={item.reference}", item.at)
+                advice = f"write it as in C={item.reference}" if item.reference else "for nothing, write * or ∅"
+                raise line.error(f"nothing binds {item.reference}; {advice}", item.at)
             for alpha in item.matrix.alphas().values():
                 if alpha.letter not in known:
                     raise line.error(f"nothing in the input or context binds {alpha.letter}", item.at)

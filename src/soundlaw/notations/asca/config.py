@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import islice, pairwise
@@ -14,7 +13,8 @@ from lark import Token, Tree, UnexpectedInput
 from soundlaw import ir, limits
 from soundlaw.errors import RuleError, SoundlawError
 from soundlaw.notations.asca.aliases import Aliases, read_aliases
-from soundlaw.notations.asca.files import Group, Handover, groups, program
+from soundlaw.notations.asca.assembly import Group, Handover, program
+from soundlaw.notations.asca.files import groups
 from soundlaw.notations.parsing import children, grammar, suggestion, unexpected
 from soundlaw.notations.source import Request, Source
 
@@ -24,11 +24,6 @@ class _Tag:
     line: int
     inputs: list[Token]
     files: list[Tree[Any]] = field(default_factory=list)
-
-
-def is_config(source: Source) -> bool:
-    named = source.path.lower().endswith(".asca")
-    return named or bool(re.search(r"(?m)^[^#@\n]*\.rsca", source.text[:100_000]) and ";;" not in source.text)
 
 
 def read_config(request: Request, given: Aliases | None) -> ir.Program:
@@ -133,5 +128,5 @@ class _Config:
             return [found[place] for place in places]
         if len(places) > 1:
             raise self._error(f"{sign} takes one title", tokens[1])
-        cut = places[0] + (sign in ("<=", ">"))
+        cut = places[0] + 1 if sign in ("<=", ">") else places[0]
         return found[:cut] if sign.startswith("<") else found[cut:]

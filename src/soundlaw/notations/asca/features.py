@@ -5,6 +5,7 @@ The features of an absent node have no value. Their bits are clear, so equal seg
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import NamedTuple, TypeAlias
 
 Bundle: TypeAlias = int
@@ -23,6 +24,7 @@ PARENT = {feature: node for node, features in _GEOMETRY.items() for feature in f
 BIT = {name: 1 << number for number, name in enumerate((*PARENT, *PLACES))}
 NODES = {node: BIT.get(node, 0) | sum(BIT[name] for name in names.split()) for node, names in _GEOMETRY.items()}
 NODES["place"] = sum(NODES[place] for place in PLACES)
+_WITH_NODE = {name: bit | BIT.get(PARENT.get(name, ""), 0) for name, bit in BIT.items()}
 
 
 class Whole(NamedTuple):
@@ -52,7 +54,7 @@ def with_value(bundle: Bundle, name: str, value: Value) -> Bundle:
     if isinstance(value, Whole) and value.name == name:
         return bundle & ~NODES[name] | value.bits
     if truth(value):
-        return bundle | BIT.get(name, 0) | BIT.get(PARENT.get(name, ""), 0)
+        return bundle | _WITH_NODE.get(name, 0)
     return bundle & ~(NODES.get(name) or BIT[name])
 
 
@@ -67,7 +69,39 @@ def changed(bundle: Bundle, values: dict[str, bool]) -> Bundle:
     return bundle
 
 
-def has(bundle: Bundle, values: dict[str, bool]) -> bool:
-    return all(
-        (found := value_of(bundle, name)) is not None and truth(found) == value for name, value in values.items()
-    )
+def bundle_with(text: str) -> Bundle:
+    """The segment that has the features written as for `signed`, set one after another, and no others."""
+    bundle = 0
+    for name in text.split():
+        bundle = bundle & ~BIT[name[1:]] if name[0] == "-" else bundle | _WITH_NODE[name]
+    return bundle
+
+
+class NaturalClass(NamedTuple):
+    """The bundles that have the bits of `present`, and none of those of `absent`."""
+
+    present: int = 0
+    absent: int = 0
+
+    def has(self, bundle: Bundle) -> bool:
+        return bundle & self.present == self.present and not bundle & self.absent
+
+    def __and__(self, other: NaturalClass) -> NaturalClass:
+        return NaturalClass(self.present | other.present, self.absent | other.absent)
+
+    @property
+    def is_empty(self) -> bool:
+        return bool(self.present & self.absent)
+
+    def includes(self, other: NaturalClass) -> bool:
+        return not (self.present & ~other.present or self.absent & ~other.absent)
+
+
+def natural_class(values: Mapping[str, bool | None]) -> NaturalClass:
+    """For features and place nodes. None asks only that the name have a value, as an alpha does."""
+    present = absent = 0
+    for name, value in values.items():
+        present |= _WITH_NODE[name] if value else _WITH_NODE[name] & ~BIT[name]
+        if value is False:
+            absent |= BIT[name]
+    return NaturalClass(present, absent)

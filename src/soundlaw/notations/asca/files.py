@@ -4,43 +4,27 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from soundlaw import ir
-from soundlaw.notations.asca import ipa, reading, spelling
 from soundlaw.notations.asca.aliases import Aliases, parse_aliases
-from soundlaw.notations.asca.rules import lower_line
-from soundlaw.notations.asca.syntax import Line, Rule, Segment, Syllable, walk
-from soundlaw.notations.parsing import Faults
+from soundlaw.notations.asca.assembly import Group, program
+from soundlaw.notations.asca.lines import Line
 from soundlaw.notations.source import Source
-
-# What a machine provides for when it is compiled with no lexicon, beside the file's own segments and tones.
-DEFAULT_INVENTORY = "p b t d k ɡ g ʔ m n ŋ f v s z ʃ x h l r j w i u e o a ɛ ɔ ə"
-_DEFAULT_SIGNS = "ˈaː.aˌa 'a:,a"
-
-
-class Group(NamedTuple):
-    origin: ir.Origin | None  # None for the rules before the first title
-    lines: list[Line]
-
-    @property
-    def title(self) -> str:
-        return self.origin.title if self.origin else ""
-
-
-class Handover(NamedTuple):
-    """Between two tags of a config: the first writes the word through its aliases, and the second reads it."""
-
-    origin: ir.Origin
-    aliases: Aliases
 
 
 def read(source: Source, given: Aliases | None) -> ir.Program:
     if re.match(r'\s*\{\s*("|\}\s*$)', source.text) and not re.match(r"\s*\{[^\n:]*\}.*[>~]", source.text):
         return _from_json(source, given)
     return program(source, groups(source), given or Aliases())
+
+
+def is_config(source: Source) -> bool:
+    if source.path.lower().endswith(".asca"):
+        return True
+    start = source.text[:100_000]
+    return ".rsca" in start and ";;" not in source.text and bool(re.search(r"(?m)^[^#@\n]*\.rsca", start))
 
 
 def groups(source: Source) -> list[Group]:
@@ -56,47 +40,6 @@ def groups(source: Source) -> list[Group]:
 
 def _is_rule(text: str) -> bool:
     return bool(text) and not re.match(r";;|#(?!#)", text)
-
-
-def program(source: Source, parts: Sequence[Group | Handover], aliases: Aliases) -> ir.Program:
-    faults, sample = Faults(), [*DEFAULT_INVENTORY.split(), _DEFAULT_SIGNS]
-    steps: list[ir.Step] = []
-    for part in parts:
-        if isinstance(part, Handover):
-            passes = *spelling.passes(part.aliases.out), *reading.passes(part.aliases.into)
-            steps.append(ir.Change(part.origin, passes))
-            continue
-        if part.origin:
-            steps.append(ir.Landmark(part.origin, is_heading=True))
-        for line in part.lines:
-            with faults.gathering():
-                rules, mirrored = line.rules()
-                origin = line.source.origin(line.number, part.title, line.text)
-                steps.append(ir.Change(origin, lower_line(rules, line, mirrored=mirrored)))
-                sample += _named_by(rules)
-    faults.check()
-    for alias in aliases.into:
-        sample.append(alias.text)
-        if alias.adds:
-            sample += [vowel + alias.text for vowel in "aeiou"]
-    return ir.Program(
-        tuple(steps),
-        tuple(ir.Change(source.origin(0, text="reading the word"), (rule,)) for rule in reading.passes(aliases.into)),
-        (ir.Change(source.origin(0, text="spelling the word"), tuple(spelling.passes(aliases.out))),),
-        sample=tuple(dict.fromkeys(sample)),
-        symbol_name=spelling.symbol_name,
-    )
-
-
-def _named_by(rules: list[Rule]) -> Iterator[str]:
-    """Words that hold the phones and the tones that the rules name."""
-    items = list(walk(item for rule in rules for row in rule.rows for item in row))
-    items += [other for item in items if isinstance(item, Segment) for other in item.excluded]
-    for item in items:
-        if isinstance(item, Segment) and item.phone is not None:
-            yield ipa.spelling(item.phone)
-        if isinstance(item, Segment | Syllable) and item.matrix.tone:
-            yield from (f"{mark}a{item.matrix.tone}" for mark in ".ˈˌ")
 
 
 def _from_json(source: Source, given: Aliases | None) -> ir.Program:

@@ -9,36 +9,49 @@ from soundlaw.notations.asca.matching import START_OF_WORD, Reader
 from soundlaw.notations.asca.symbols import BOUNDARY, END_OF_WORD, HEADER, IN_WORD, INSIDE, SEGMENT
 from soundlaw.notations.asca.syntax import Items, Optional, Rule, Syllable, is_sign
 from soundlaw.notations.asca.targets import passing_runs
-from soundlaw.notations.building import all_of, if_possible
+from soundlaw.notations.building import absent, all_of, if_possible, insert
 
 
 def insertion(rule: Rule, *, marks: bool) -> list[ir.Pattern]:
     context = sides(rule.context[0]) if rule.context else Sides((), ())
     reader = Reader(marks=marks)
-    matter = writing.inserted(rule.result, reader, "around")
     if context.inner:
-        return [_once_a_syllable(rule, context, reader, matter)]
+        return [_once_a_syllable(rule, context, reader)]
     left, right, _ = context
     ends_previous = _ends_previous(left, right)
     before = Reader(marks=marks, loose=True, opening=True).sequence(left)
     site = [ir.behind(HEADER, negated=True), ir.choice(ir.ahead(IN_WORD), ir.behind(IN_WORD))]
     if not left and ends_previous:
         site.append(ir.behind(IN_WORD))
-    if left and not ends_previous and any(is_sign(item, "$") for item in rule.result):
-        # Here the end of the word counts as a boundary to the last, so no $ of the output has any effect.
-        unbroken = writing.inserted(tuple(item for item in rule.result if not is_sign(item, "$")), reader, "around")
-        matter = ir.Commit(ir.choice(ir.sequence(ir.ahead(END_OF_WORD), unbroken), matter))
-    into_syllable = if_possible(START_OF_WORD if ends_previous else ir.EMPTY, HEADER)
     pattern = ir.sequence(
         ir.Part(ir.Role.CONTEXT, before),
         *site,
         ir.Part(ir.Role.CONTEXT, ir.ahead(reader.sequence(right))),
         _exception(rule, reader, takes_header=not ends_previous),
-        into_syllable,
-        matter,
+        _placed(rule.result, context, reader),
         _move_on(left, right),
     )
     return [pattern, *passing_runs([left] if left else [], even_if_matched=True)]
+
+
+def _placed(items: Items, context: Sides, reader: Reader) -> ir.Pattern:
+    """Write the items at this site, on the proper side of any boundary that is here."""
+    left, right, _ = context
+    ends_previous = _ends_previous(left, right)
+    into_syllable = if_possible(START_OF_WORD if ends_previous else ir.EMPTY, HEADER)
+    usual = ir.sequence(into_syllable, writing.inserted(items, reader, "around"))
+    if all(isinstance(item, Syllable) for item in items):
+        # Between syllables they cut nothing in two, so there is no stress or tone to carry past them.
+        whole = insert(tuple(piece for item in items for piece in writing.standing_alone(item)))
+        between = ir.sequence(whole, into_syllable)
+        if any(isinstance(item, Syllable) for item in left[-1:] + right[:1]):
+            return between
+        return ir.choice(ir.sequence(ir.ahead(BOUNDARY), between), ir.sequence(absent(BOUNDARY), usual))
+    if left and not ends_previous and any(is_sign(item, "$") for item in items):
+        # Here the matter joins the last syllable, whatever boundaries it holds.
+        unbroken = writing.inserted(tuple(item for item in items if not is_sign(item, "$")), reader, "around")
+        return ir.choice(ir.sequence(ir.ahead(END_OF_WORD), unbroken), ir.sequence(absent(END_OF_WORD), usual))
+    return usual
 
 
 def _ends_previous(left: Items, right: Items) -> bool:
@@ -63,7 +76,7 @@ def _move_on(left: Items, right: Items) -> ir.Pattern:
     return ir.sequence(*moves, if_possible(END_OF_WORD))
 
 
-def _once_a_syllable(rule: Rule, context: Sides, reader: Reader, matter: ir.Pattern) -> ir.Pattern:
+def _once_a_syllable(rule: Rule, context: Sides, reader: Reader) -> ir.Pattern:
     assert context.inner is not None
     (left, right, matrix), within = context.inner, Reader(marks=reader.marks, within=True)
     outer = ir.behind(Reader(behind=True, marks=reader.marks).sequence(context.left))
@@ -72,4 +85,4 @@ def _once_a_syllable(rule: Rule, context: Sides, reader: Reader, matter: ir.Patt
         ir.Role.CONTEXT, ir.sequence(reader.prosody(matrix), outer, within.sequence(left), ir.ahead(beyond))
     )
     excepted = _exception(rule, Reader(marks=reader.marks, loose=True), takes_header=False)
-    return ir.sequence(HEADER, found, excepted, matter, all_of(INSIDE))
+    return ir.sequence(HEADER, found, excepted, writing.inserted(rule.result, reader, "around"), all_of(INSIDE))

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
+from collections.abc import Iterator
 from functools import cache
 from itertools import product
 
 from soundlaw.errors import WordError
 from soundlaw.notations.asca.chart import CLICKS, DIACRITICS, PHONES, TIE
-from soundlaw.notations.asca.features import Bundle, changed, has, signed
+from soundlaw.notations.asca.features import Bundle, NaturalClass, changed, natural_class, signed
 
 UNSPELLABLE = "\ufffd"
 _FURTHEST = 7  # features between a bundle and a base phone that may spell it
@@ -28,46 +30,58 @@ WORD_AIDS = {**_AIDS, **dict(zip("SZCJGNBRXHAEIOUYW", "ʃʒɕʝɢɴʙʀχʜɐɛ�
 RULE_AIDS = {**_AIDS, "ñ": "ɲ", "ł": "ɬ", "¢": "t͡s", "ƛ": "t͡ɬ", "λ": "d͡ɮ"}
 RULE_AIDS |= {letter: plain for letter, plain in RESPELLINGS.items() if letter not in "ãẽĩõũỹ"}
 
+_AID = re.compile('"?.')
+_VOICED_CONSONANTS = natural_class(signed("cons voice"))
+_FIRST_SPELLINGS = {bundle: phone for phone, bundle in reversed(PHONES.items())}
+
 
 @cache
 def bases() -> dict[str, Bundle]:
     """The base phones, and clicks with a tie between their two letters."""
-    tied = {
-        phone.replace(click, TIE + click if phone.endswith(click) else click + TIE): bundle
-        for phone, bundle in PHONES.items()
-        for click in CLICKS
-        if click in (phone[1:], phone[:-1])
-    }
-    return {**PHONES, **tied}
+    tied = {}
+    for phone, bundle in PHONES.items():
+        if phone[1:] in CLICKS:
+            tied[phone[0] + TIE + phone[1:]] = bundle
+        elif phone[:-1] in CLICKS:
+            tied[phone[:-1] + TIE + phone[-1]] = bundle
+    return PHONES | tied
 
 
-def ways_to_type(text: str) -> list[str]:
+@cache
+def _keys_for(letter: str) -> tuple[str, ...]:
+    return letter, *(typed for typed, meant in WORD_AIDS.items() if meant == letter)
+
+
+def ways_to_type(text: str) -> Iterator[str]:
     """In a word."""
-    choices = ([letter, *(typed for typed, meant in WORD_AIDS.items() if meant == letter)] for letter in text)
-    return ["".join(letters) for letters in product(*choices)]
+    return map("".join, product(*map(_keys_for, text)))
 
 
 def with_diacritic(bundle: Bundle, mark: str) -> Bundle:
     """Raises WordError if the segment cannot take it."""
-    if mark == "ʰ" and has(bundle, signed("cons voice")):
+    if mark == "ʰ" and _VOICED_CONSONANTS.has(bundle):
         mark = "ʱ"
     needs, sets = DIACRITICS[mark]
-    if not has(bundle, needs):
-        wanted = ", ".join("-+"[value] + name for name, value in needs.items())
+    if not natural_class(needs).has(bundle):
+        wanted = ", ".join(f"+{name}" if value else f"-{name}" for name, value in needs.items())
         raise WordError(f"{spelling(bundle)} cannot take ◌{mark}, which needs a segment that is [{wanted}]")
     return changed(bundle, sets)
 
 
 def unknown(letter: str) -> WordError:
     advice = "as a letter and a diacritic" if unicodedata.normalize("NFD", letter) != letter else "in IPA"
-    shown = "◌" * bool(unicodedata.combining(letter)) + letter
+    shown = f"◌{letter}" if unicodedata.combining(letter) else letter
     return WordError(f"{shown} (U+{ord(letter):04X}) is no phone or diacritic here; write it {advice}, or use --alias")
 
 
-def split(text: str) -> tuple[str, list[Bundle]]:
+def with_rule_aids(text: str) -> str:
+    return _AID.sub(lambda found: RULE_AIDS.get(found[0], found[0]), text)
+
+
+@cache
+def split(text: str) -> tuple[str, tuple[Bundle, ...]]:
     """Phones as a rule writes them: any diacritics before the first, and the bundles. Raises WordError."""
-    for typed in sorted(RULE_AIDS, key=len, reverse=True):
-        text = text.replace(typed, RULE_AIDS[typed])
+    text = with_rule_aids(text)
     leading, at = "", 0
     bundles: list[Bundle] = []
     while at < len(text):
@@ -81,21 +95,30 @@ def split(text: str) -> tuple[str, list[Bundle]]:
         else:
             leading += phone
         at += len(phone)
-    return leading, bundles
+    return leading, tuple(bundles)
 
 
 def _by_distance(bundle: Bundle) -> list[str]:
     return sorted(PHONES, key=lambda phone: (PHONES[phone] ^ bundle).bit_count())
 
 
+@cache
 def nearest(bundle: Bundle) -> str:
     return _by_distance(bundle)[0]
 
 
 @cache
+def _bearers() -> dict[str, NaturalClass]:
+    """For each diacritic, the bundles that have both what it needs and what it sets."""
+    return {mark: natural_class(needs) & natural_class(sets) for mark, (needs, sets) in DIACRITICS.items()}
+
+
+@cache
 def spelling(bundle: Bundle) -> str:
     """The nearest base phone from which one pass through the diacritics arrives at the bundle."""
-    fitting = {mark: sets for mark, (needs, sets) in DIACRITICS.items() if has(bundle, needs) and has(bundle, sets)}
+    if bundle in _FIRST_SPELLINGS:
+        return _FIRST_SPELLINGS[bundle]
+    fitting = {mark: DIACRITICS[mark].sets for mark, bearers in _bearers().items() if bearers.has(bundle)}
     for phone in _by_distance(bundle):
         if ((built := PHONES[phone]) ^ bundle).bit_count() > _FURTHEST:
             break

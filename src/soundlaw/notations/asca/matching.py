@@ -6,14 +6,15 @@ crosses the boundary only together with the segment or syllable beyond.
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache, lru_cache, partial
 from typing import Any
 
 from soundlaw import ir
 from soundlaw.errors import WordError
 from soundlaw.notations.asca import ipa, symbols
-from soundlaw.notations.asca.matrices import LENGTH, SEGMENTAL, STRESS, Matrix, agreed, value_of
+from soundlaw.notations.asca.features import Bundle
+from soundlaw.notations.asca.matrices import COMPOSITE, LENGTH, SEGMENTAL, STRESS, Alpha, Matrix, agreed, value_of
 from soundlaw.notations.asca.symbols import (
     BOUNDARY,
     END_OF_WORD,
@@ -33,6 +34,9 @@ from soundlaw.notations.building import all_of, assign, if_possible, let, test
 LONGEST_RUN = 4  # that a transducer will carry from one place to another
 START_OF_WORD = ir.behind(ir.sequence(all_of(HEADER_OR_MARK), ir.behind(IN_WORD, negated=True)))
 _NEWER = "newer prosody"  # what the marks already passed, going back through a syllable, have set
+
+# Rules that mean the same share their nodes, so that an engine asks each question of a test or a function once.
+_shared = lru_cache(maxsize=2_000)
 
 
 def variable(reference: int) -> str:
@@ -62,8 +66,9 @@ class Reader:
     crossed: ir.Pattern = ir.EMPTY
 
     def sequence(self, items: Items) -> ir.Pattern:
-        return ir.sequence(*map(self.item, items[:: -1 if self.behind else 1]))
+        return ir.sequence(*map(self.item, reversed(items) if self.behind else items))
 
+    @_shared
     def item(self, item: Item) -> ir.Pattern:
         match item:
             case Segment():
@@ -80,26 +85,22 @@ class Reader:
                 return ir.sequence(first, ir.Repeat(self.item(Segment(item.at)), greedy=False))
         return {"$": self.at_boundary, "#": self._at_edge, "##": self._space}[item.text]()
 
+    @property
+    def _meets_marks(self) -> bool:
+        return self.behind and self.marks
+
     def look(self, *body: ir.Pattern, negated: bool = False) -> ir.Pattern:
         return ir.Look(ir.sequence(*body), self.behind, negated)
 
     # Boundaries
 
     def _debris(self) -> ir.Pattern:
-        if not (self.behind and self.marks):
-            return ir.EMPTY
-
-        def newer(known: Prosody | None, mark: ir.Text) -> Prosody:
-            return symbols.patched(_settled(mark[0]), known or Prosody(None, None))
-
-        return all_of(ir.sequence(ir.Capture("mark", MARK), let(_NEWER, "newer", newer, _NEWER, "mark")))
+        return _PASSING_MARKS if self._meets_marks else ir.EMPTY
 
     def _cross(self) -> ir.Pattern:
         if not self.behind:
             return ir.sequence(HEADER, self.crossed)
-        return ir.sequence(
-            BOUNDARY, all_of(HEADER_OR_MARK), assign(_NEWER, Prosody(None, None)) if self.marks else ir.EMPTY
-        )
+        return ir.sequence(BOUNDARY, all_of(HEADER_OR_MARK), _FORGETTING_MARKS if self.marks else ir.EMPTY)
 
     def approach(self) -> ir.Pattern:
         """Up to the next segment."""
@@ -107,10 +108,13 @@ class Reader:
 
     def enter(self) -> ir.Pattern:
         """Into the next syllable, from its edge."""
-        return ir.sequence(self._debris(), ir.choice(self._cross(), *[ir.behind(HEADER)] * self.loose))
+        return ir.sequence(self._debris(), self._or_past_header(self._cross()))
 
     def at_boundary(self) -> ir.Pattern:
-        return ir.choice(self.look(self._debris(), BOUNDARY), *[ir.behind(HEADER)] * self.loose)
+        return self._or_past_header(self.look(self._debris(), BOUNDARY))
+
+    def _or_past_header(self, pattern: ir.Pattern) -> ir.Pattern:
+        return ir.choice(pattern, ir.behind(HEADER)) if self.loose else pattern
 
     def _at_edge(self) -> ir.Pattern:
         if self.behind:
@@ -128,9 +132,10 @@ class Reader:
         return ir.sequence(self.first_copy(item, name), all_of(self.next_copy(item, name)))
 
     def next_copy(self, item: Segment, name: str) -> ir.Pattern:
-        skipped = all_of(MARK) if self.behind and self.marks else ir.EMPTY
+        skipped = all_of(MARK) if self._meets_marks else ir.EMPTY
         return ir.sequence(skipped, _only(item) or ir.Same(name))
 
+    @_shared
     def first_copy(self, item: Segment, name: str) -> ir.Pattern:
         """One symbol, captured as `name`, with all of the item's tests and bindings."""
         if item.negated:
@@ -142,21 +147,16 @@ class Reader:
             excluded = ir.choice(*(self.first_copy(other, "excluded") for other in item.excluded))
             steps = [self.look(*steps), self.look(excluded, negated=True), ir.Capture(name, SEGMENT)]
         if item.binds is not None:
-            steps.append(let(variable(item.binds), "is", lambda text: text, name))
+            steps.append(renamed(name, variable(item.binds)))
         return ir.sequence(*steps)
 
     def _features(self, item: Segment, name: str) -> list[ir.Pattern]:
-        matrix = item.matrix if item.phone is None else item.matrix.over(item.phone)
         if only := _only(item):
             return [ir.Capture(name, only)]
-        if item.reference is not None and not item.diacritics and not matrix.mentions(SEGMENTAL):
+        if item.reference is not None and not item.diacritics and not item.matrix.mentions(SEGMENTAL):
             return [ir.Capture(name, ir.Same(variable(item.reference)))]
-        label = ("" if item.phone is None else f"{ipa.spelling(item.phone)} ") + str(item.matrix)
-        fitting = ir.Where(label, lambda s: symbols.is_segment(s) and matrix.fits(SEGMENTAL, bundle_of(s)))
-        steps = [
-            ir.Capture(name, fitting),
-            *_alphas(matrix, SEGMENTAL, name, lambda text: bundle_of(text[0])),
-        ]
+        fitting = _fitting(item.matrix.only(SEGMENTAL), item.phone)
+        steps = [ir.Capture(name, fitting), *_alphas(item.matrix, SEGMENTAL, name)]
         if item.reference is not None:
             steps.append(test("like", lambda new, old: _is_like(item, new, old), name, variable(item.reference)))
         return steps
@@ -164,22 +164,24 @@ class Reader:
     def _length(self, item: Segment, name: str) -> ir.Pattern:
         if not item.matrix.mentions(LENGTH):
             return ir.EMPTY
-        fits = test(str(item.matrix), lambda length: item.matrix.fits(LENGTH, length), "length")
+        fits = _fits(item.matrix.only(LENGTH), "length")
         counted = count_copies(self.next_copy(item, name), "length")
-        return self.look(counted, fits, *_alphas(item.matrix, LENGTH, "length", int))
+        return self.look(counted, fits, *_alphas(item.matrix, LENGTH, "length"))
 
     # Syllables
 
+    @_shared
     def prosody(self, matrix: Matrix) -> ir.Pattern:
         """Tests on the syllable that is being read."""
         steps = []
         if matrix.mentions(STRESS):
-            fits = test(str(matrix), lambda stress: matrix.fits(STRESS, stress), "stress")
-            steps.append(self._look_up("stress", fits, *_alphas(matrix, STRESS, "stress", int)))
+            fits = _fits(matrix.only(STRESS), "stress")
+            steps.append(self._look_up("stress", fits, *_alphas(matrix, STRESS, "stress")))
         if matrix.tone is not None:
             steps.append(self._look_up("tone", test(f"tone:{matrix.tone}", matrix.tone.__eq__, "tone")))
         return ir.sequence(*steps)
 
+    @_shared
     def note_prosody(self, name: str) -> ir.Pattern:
         return ir.sequence(
             self._look_up("stress"), self._look_up("tone"), let(name, "prosody", Prosody, "stress", "tone")
@@ -187,13 +189,7 @@ class Reader:
 
     def _look_up(self, part: str, *then: ir.Pattern) -> ir.Pattern:
         """Bind `part`, which is stress or tone, from the nearest mark or header that settles it."""
-        unsettled = ir.Where(f"no {part}", lambda symbol: getattr(_settled(symbol), part) is None)
-
-        def value(text: ir.Text, newer: Prosody | None = None) -> object:
-            return getattr(symbols.patched(_settled(text[0]), newer or Prosody(None, None)), part)
-
-        found = let(part, part, value, "source", *[_NEWER] * (self.behind and self.marks))
-        return ir.behind(ir.sequence(all_of(unsettled), ir.Capture("source", HEADER_OR_MARK), found, *then))
+        return ir.behind(ir.sequence(_finding(part, after_marks=self._meets_marks), *then))
 
     def body(self, item: Syllable) -> ir.Pattern:
         """A syllable's segments, from one edge to the other."""
@@ -232,16 +228,52 @@ class Reader:
         return ir.sequence(self.look(match, negated=True), whole) if item.negated else match
 
 
+@cache
+def renamed(old: str, new: str) -> ir.Pattern:
+    return let(new, "is", lambda value: value, old)
+
+
+@cache
+def _noting(name: str, length: int) -> ir.Pattern:
+    return assign(name, length)
+
+
 def count_copies(copy: ir.Pattern, name: str) -> ir.Pattern:
     """After the first copy of a run: read up to two more, and bind the length so far."""
-    return ir.sequence(assign(name, 1), if_possible(copy, assign(name, 2), if_possible(copy, assign(name, 3))))
+    return ir.sequence(_noting(name, 1), if_possible(copy, _noting(name, 2), if_possible(copy, _noting(name, 3))))
 
 
 def _only(item: Segment) -> ir.Pattern | None:
     """The item's one symbol, if it can match no other."""
     if item.phone is None or item.negated or item.matrix.mentions(SEGMENTAL):
         return None
-    return ir.among([symbols.segment(item.phone)])
+    return _exactly(item.phone)
+
+
+@cache
+def _exactly(bundle: Bundle) -> ir.Pattern:
+    return ir.among([symbols.segment(bundle)])
+
+
+@cache
+def _fitting(matrix: Matrix, phone: Bundle | None) -> ir.Pattern:
+    """The segments that have a matrix's features, and in all else those of the phone."""
+    label = str(matrix) if phone is None else f"{ipa.spelling(phone)} {matrix}"
+    members = (matrix if phone is None else matrix.over(phone)).natural_class()
+    composite = matrix.only(COMPOSITE)
+
+    def fits(symbol: ir.Symbol) -> bool:
+        if not symbols.is_segment(symbol) or not members.has(bundle := bundle_of(symbol)):
+            return False
+        return not composite.terms or composite.fits(COMPOSITE, bundle)
+
+    return ir.Where(label, fits)
+
+
+@cache
+def _fits(matrix: Matrix, subject: str) -> ir.Pattern:
+    """A test of the length or the stress that the variable `subject` holds."""
+    return test(str(matrix), partial(matrix.fits, LENGTH + STRESS), subject)
 
 
 def _settled(symbol: ir.Symbol) -> Prosody:
@@ -249,17 +281,35 @@ def _settled(symbol: ir.Symbol) -> Prosody:
     return prosody._replace(stress=None) if prosody.stress == symbols.NOT_SECONDARY else prosody
 
 
-def _alphas(matrix: Matrix, names: tuple[str, ...], source: str, subject: Callable[[Any], int]) -> list[ir.Pattern]:
-    return [
-        let(
-            alpha.variable,
-            name,
-            lambda found, bound, name=name, alpha=alpha: agreed(value_of(subject(found), name), alpha, bound),
-            source,
-            alpha.variable,
-        )
-        for name, alpha in matrix.alphas(names).items()
-    ]
+def _with_newer(symbol: ir.Text, newer: Prosody | None = None) -> Prosody:
+    return symbols.patched(_settled(symbol[0]), newer or symbols.UNCHANGED)
+
+
+_PASSING_MARKS = all_of(ir.sequence(ir.Capture("mark", MARK), let(_NEWER, "newer", _with_newer, "mark", _NEWER)))
+_FORGETTING_MARKS = assign(_NEWER, symbols.UNCHANGED)
+
+
+@cache
+def _finding(part: str, *, after_marks: bool) -> ir.Pattern:
+    unsettled = ir.Where(f"no {part}", lambda symbol: getattr(_settled(symbol), part) is None)
+    sources = ("source", _NEWER) if after_marks else ("source",)
+    found = let(part, part, lambda *values: getattr(_with_newer(*values), part), *sources)
+    return ir.sequence(all_of(unsettled), ir.Capture("source", HEADER_OR_MARK), found)
+
+
+def _alphas(matrix: Matrix, names: tuple[str, ...], source: str) -> list[ir.Pattern]:
+    return [_agreeing(name, alpha, source) for name, alpha in matrix.alphas(names).items()]
+
+
+@cache
+def _agreeing(name: str, alpha: Alpha, source: str) -> ir.Pattern:
+    """Bind or compare an alpha. The variable `source` holds a segment, a length or a stress, as `name` requires."""
+
+    def agree(found: Any, bound: Any) -> object:
+        subject = bundle_of(found[0]) if name in SEGMENTAL else found
+        return agreed(value_of(subject, name), alpha, bound)
+
+    return let(alpha.variable, name, agree, source, alpha.variable)
 
 
 def referent(item: Segment, text: ir.Text | None) -> int:

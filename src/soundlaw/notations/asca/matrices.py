@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 
 from soundlaw.errors import WordError
 from soundlaw.notations.asca import features
-from soundlaw.notations.asca.features import NODES, PARENT, PLACES, Bundle, Value, Whole, truth
+from soundlaw.notations.asca.features import BIT, NODES, PARENT, PLACES, Bundle, NaturalClass, Value, Whole, truth
 from soundlaw.notations.asca.symbols import NOT_SECONDARY, PRIMARY, SECONDARY, UNSTRESSED, Prosody
 
 LENGTH = ("long", "overlong", "len")
 STRESS = ("stress", "sec.stress", "anystress")
 SEGMENTAL = (*NODES, "bilab", *PARENT)  # nodes first, which is the order in which they are set
+COMPOSITE = tuple(name for name in SEGMENTAL if name not in BIT)
 
 GROUPS = {
     letter: features.signed(text)
@@ -65,22 +66,32 @@ class Alpha(NamedTuple):
 
 @dataclass(frozen=True)
 class Matrix:
+    """Features with their signs or alphas, and a tone."""
+
     terms: Mapping[str, bool | Alpha] = field(default_factory=dict)
     tone: str | None = None
+
+    def __hash__(self) -> int:
+        return hash((frozenset(self.terms.items()), self.tone))
 
     def __or__(self, other: Matrix) -> Matrix:
         return Matrix({**self.terms, **other.terms}, self.tone if other.tone is None else other.tone)
 
     def __str__(self) -> str:
-        signs = ("-+"[v] if isinstance(v, bool) else "-" * v.inverted + v.letter for v in self.terms.values())
-        return " ".join([*map(str.__add__, signs, self.terms), *[f"tone:{self.tone}"] * (self.tone is not None)])
+        written = [_sign(value) + name for name, value in self.terms.items()]
+        if self.tone is not None:
+            written.append(f"tone:{self.tone}")
+        return " ".join(written)
 
     def mentions(self, names: tuple[str, ...]) -> bool:
-        return any(name in self.terms for name in names)
+        return bool(self.terms) and not self.terms.keys().isdisjoint(names)
 
     @property
     def is_prosodic(self) -> bool:
         return self.tone is not None or self.mentions(STRESS)
+
+    def only(self, names: tuple[str, ...]) -> Matrix:
+        return Matrix({name: value for name, value in self.terms.items() if name in names})
 
     def alphas(self, names: tuple[str, ...] = SEGMENTAL + LENGTH + STRESS) -> dict[str, Alpha]:
         return {name: value for name, value in self.terms.items() if name in names and isinstance(value, Alpha)}
@@ -92,6 +103,11 @@ class Matrix:
             for name, value in self.terms.items()
             if name in names
         )
+
+    def natural_class(self) -> NaturalClass:
+        """What it asks of single features and place nodes. That is all that it asks of a bundle, but for COMPOSITE."""
+        terms = {name: value for name, value in self.terms.items() if name in BIT}
+        return features.natural_class({name: None if isinstance(v, Alpha) else v for name, v in terms.items()})
 
     def over(self, bundle: Bundle) -> Matrix:
         """All of a phone's values, overridden by this matrix name for name: a node leaves its features be."""
@@ -111,7 +127,8 @@ class Matrix:
 
     def set_features(self, bundle: Bundle, bound: Mapping[str, Any]) -> Bundle:
         for name, value in self._resolved(SEGMENTAL, bound).items():
-            if name in NODES and (value.name != name if isinstance(value, Whole) else name not in PLACES and value):
+            is_other_node = isinstance(value, Whole) and value.name != name
+            if name in NODES and (is_other_node or (value is True and name not in PLACES)):
                 raise WordError(f"{name} can take only an alpha that holds a {name} node")
             bundle = features.with_value(bundle, name.removeprefix("bi"), value)
         return bundle
@@ -124,36 +141,50 @@ class Matrix:
         signs = {name: truth(value) for name, value in values.items()}
         if signs == {"long": False, "overlong": True}:
             raise WordError("a segment cannot be [-long, +overlong]")
-        least = 3 if signs.get("overlong") else 2 if signs.get("long") else 1
-        most = 1 if signs.get("long") is False else 2 if signs.get("overlong") is False else max(length, 3)
-        return min(max(length, least), most)
+        for name, shortest in (("long", 2), ("overlong", 3)):
+            if name in signs:
+                length = max(length, shortest) if signs[name] else min(length, shortest - 1)
+        return length
 
     def set_prosody(self, bound: Mapping[str, Any]) -> Prosody:
         values = self._resolved(STRESS, bound)
         if (whole := values.get("anystress")) is not None:
-            exact = isinstance(whole, Whole) and whole.name == "anystress"
-            return Prosody(whole.bits if exact and isinstance(whole, Whole) else PRIMARY * truth(whole), self.tone)
+            if isinstance(whole, Whole) and whole.name == "anystress":
+                return Prosody(whole.bits, self.tone)
+            return Prosody(PRIMARY if truth(whole) else UNSTRESSED, self.tone)
         stress, secondary = (truth(values[name]) if name in values else None for name in STRESS[:2])
         if secondary and stress is False:
             raise WordError("a syllable cannot be [-stress, +sec.stress]")
-        if secondary or stress is not None:
-            return Prosody(SECONDARY if secondary else PRIMARY if stress else UNSTRESSED, self.tone)
+        if secondary:
+            return Prosody(SECONDARY, self.tone)
+        if stress is not None:
+            return Prosody(PRIMARY if stress else UNSTRESSED, self.tone)
         return Prosody(None if secondary is None else NOT_SECONDARY, self.tone)
+
+
+def _sign(value: bool | Alpha) -> str:
+    if isinstance(value, Alpha):
+        return f"-{value.letter}" if value.inverted else value.letter
+    return "+" if value else "-"
 
 
 def value_of(subject: int, name: str) -> Value | None:
     """`subject` is a length (3 for any more), a stress or a bundle, as the name requires."""
     match name:
-        case "long" | "overlong":
-            return subject > 1 + (name == "overlong")
+        case "long":
+            return subject > 1
+        case "overlong":
+            return subject > 2
         case "stress":
             return subject != UNSTRESSED
         case "sec.stress":
             return subject == SECONDARY
         case "bilab":  # from the first manual, where p b f v have it and vowels do not
-            return features.has(subject, {"lab": True, "cons": True})
-        case "len" | "anystress":
-            return Whole(name, subject - (name == "len"))
+            return features.natural_class({"lab": True, "cons": True}).has(subject)
+        case "len":
+            return Whole(name, subject - 1)
+        case "anystress":
+            return Whole(name, subject)
     return features.value_of(subject, name)
 
 

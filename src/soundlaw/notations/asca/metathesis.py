@@ -14,8 +14,8 @@ from soundlaw.notations.asca import writing
 from soundlaw.notations.asca.matching import LONGEST_RUN
 from soundlaw.notations.asca.matrices import Matrix
 from soundlaw.notations.asca.symbols import BOUNDARY, CLOSE, END_OF_WORD, HEADER, SPLIT, Prosody, header
-from soundlaw.notations.asca.syntax import Items, Rule, Segment, Set, Syllable, is_ellipsis, is_sign
-from soundlaw.notations.asca.targets import Slots, is_simple, members
+from soundlaw.notations.asca.syntax import Items, Rule, Segment, Set, Syllable, is_ellipsis, is_sign, members
+from soundlaw.notations.asca.targets import Slots, is_simple
 from soundlaw.notations.building import compute, failure, insert, text
 
 
@@ -44,8 +44,10 @@ class Metathesis:
     def _plan(self, *, keeps_order: bool) -> None:
         groups: list[list[int]] = [[]]
         for slot, item in enumerate(self._items):
-            groups += [[]] if is_ellipsis(item) else []
-            groups[-1] += [] if is_ellipsis(item) else [slot]
+            if is_ellipsis(item):
+                groups.append([])
+            else:
+                groups[-1].append(slot)
         groups = [group for group in groups if group]
         way = 1 if keeps_order and len(groups) > 1 else -1
         if len(groups) % 2 and way < 0:
@@ -85,8 +87,8 @@ class Metathesis:
 
     def _moved_boundary(self) -> ir.Pattern:
         """For a boundary and its neighbour, it is the same to move the boundary, which takes less memory."""
-        boundary = int(self._is_boundary(1))
-        other, slots = 1 - boundary, self._slots
+        other, boundary = (0, 1) if self._is_boundary(1) else (1, 0)
+        slots = self._slots
         taken = ir.Capture("header", HEADER)
         if is_sign(self._items[boundary], "$"):
             moved = _moved_header("header")

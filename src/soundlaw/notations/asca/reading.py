@@ -7,6 +7,7 @@ have to provide for every subset.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cache
 
 from soundlaw import ir
@@ -47,23 +48,27 @@ _DIGITS = ir.among("0123456789")
 _OVERLONG_TONE = "too many digits"
 
 
-def passes(aliases: list[Alias]) -> list[ir.Rule]:
+def passes(aliases: Sequence[Alias]) -> list[ir.Rule]:
     modifiers = _modifiers(aliases)
     lengthened = ir.behind(ir.sequence(all_of(MARK), ir.Capture("segment", SEGMENT)))
     length = ir.sequence(lengthened, ir.Rewrite(ir.among([_LENGTH]), (ir.Copy("segment"),)))
     again = ir.sequence(
         ir.Capture("segment", SEGMENT), all_of(MARK), ir.Rewrite(ir.among([_LENGTH]), (ir.Copy("segment"),))
     )
+    modifying, lengthening = scan(*modifiers), scan(length)
     return [
         _tidying(),
         _tokens(aliases),
         scan(*modifiers, _unattached()),
-        scan(*modifiers),
-        *[scan(*modifiers), scan(length)] * 2,
+        modifying,
+        modifying,
+        lengthening,
+        modifying,
+        lengthening,
         ir.Rule(tuple(ir.Branch(pattern, ir.Resume.START) for pattern in (*modifiers, again))),
         ir.Rule((ir.Branch(ir.sequence(insert(text(SPLIT)), all_of(ir.ANY), insert(text(CLOSE)))),), ir.Scan.ONCE),
         _tones(),
-        *repairs.absorbing_marks(),
+        repairs.absorbing_settings(),
         repairs.dropping_empty_syllables(emptied="stay"),
     ]
 
@@ -89,7 +94,7 @@ def _phones() -> ir.Pattern:
     return ir.Rewrite(ir.Capture("letters", ir.one_of(typed)), compute("phone", typed.__getitem__, "letters"))
 
 
-def _tokens(aliases: list[Alias]) -> ir.Rule:
+def _tokens(aliases: Sequence[Alias]) -> ir.Rule:
     def unknown(letters: ir.Text) -> ir.Text:
         raise ipa.unknown(letters[0])
 
@@ -120,7 +125,7 @@ def _meaning(alias: Alias, number: int) -> ir.Output:
     return text(*(symbol for piece in output if not isinstance(piece, ir.Draw) for symbol in evaluate(piece, {})))
 
 
-def _modifiers(aliases: list[Alias]) -> list[ir.Pattern]:
+def _modifiers(aliases: Sequence[Alias]) -> list[ir.Pattern]:
     """A diacritic changes the last copy of a segment, and a `+` alias the whole run."""
     added = {
         f"{_ADDED}{n}": item.matrix

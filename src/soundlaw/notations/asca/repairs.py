@@ -19,25 +19,46 @@ from soundlaw.notations.asca.symbols import (
 )
 from soundlaw.notations.building import all_of, compute, failure, if_possible, insert, let, scan, text
 
+_VACANCY = "<header to come>"
+
 
 @cache
-def absorbing_marks(*, mirrored: bool = False) -> tuple[ir.Rule, ir.Rule]:
-    """Each header takes in the marks of its syllable. They are first folded into one, which
-    then goes back to the header. A single pass would need a state for each pair of tones."""
+def absorbing_settings(*, mirrored: bool = False) -> ir.Rule:
+    """Each header takes in the marks that set its syllable's stress or tone.
+
+    It looks ahead for them, so that a transducer carries what they set, which is little, and not the header.
+    """
+
+    def then(earlier: Prosody | None, mark: ir.Text) -> Prosody:
+        return symbols.patched(earlier or symbols.UNCHANGED, symbols.prosody_of(mark[0]))
+
+    def changed(header: ir.Text, effect: Prosody) -> ir.Text:
+        return (symbols.header(symbols.patched(symbols.prosody_of(header[0]), effect)),)
+
+    effect = let("effect", "then", then, "effect", "mark")
+    marks = all_of(ir.sequence(all_of(SEGMENT), ir.Capture("mark", MARK), effect), 1)
+    header = ir.Rewrite(ir.Capture("header", HEADER), compute("header", changed, "header", "effect"))
+    return scan(ir.sequence(ir.ahead(ir.sequence(HEADER, marks)), header), ir.Rewrite(MARK, ()), mirrored=mirrored)
+
+
+@cache
+def absorbing_mergers(*, mirrored: bool = False) -> tuple[ir.Rule, ir.Rule]:
+    """The same, where syllables have merged. The marks are first folded, from the header on, into one that
+    then becomes the header. A single pass would need a state for each pair of tones."""
     start = let("prosody", "prosody", lambda head: symbols.prosody_of(head[0]), "header")
     update = let("prosody", "marked", lambda old, mark: symbols.marked(old, mark[0]), "prosody", "mark")
     mark = ir.sequence(all_of(SEGMENT), ir.Rewrite(ir.Capture("mark", MARK), ()))
-    folded = insert(compute("mark", symbols.setting, "prosody"))
-    head = ir.Rewrite(
-        HEADER, compute("header", lambda mark: (symbols.header(symbols.marked(Prosody(), mark[0])),), "mark")
+    fold = ir.sequence(
+        ir.Rewrite(ir.Capture("header", HEADER), text(_VACANCY)),
+        start,
+        all_of(ir.sequence(mark, update), 1),
+        insert(compute("mark", symbols.setting, "prosody")),
     )
+    header = compute("header", lambda mark: (symbols.header(symbols.prosody_of(mark[0])),), "mark")
+    fill = ir.sequence(ir.Rewrite(ir.among([_VACANCY]), header), mark)
     return (
-        scan(
-            ir.sequence(ir.Capture("header", HEADER), start, all_of(ir.sequence(mark, update), 1), folded),
-            _never(MARK),
-            mirrored=mirrored,
-        ),
-        scan(ir.sequence(head, mark), _never(MARK), mirrored=mirrored),
+        scan(fold, _never(MARK), mirrored=mirrored),
+        scan(fill, _never(ir.choice(MARK, ir.among([_VACANCY]))), mirrored=mirrored),
     )
 
 

@@ -6,19 +6,19 @@ from soundlaw import ir
 from soundlaw.notations.asca import metathesis, repairs, substitution
 from soundlaw.notations.asca.checks import check
 from soundlaw.notations.asca.insertion import insertion
+from soundlaw.notations.asca.lines import Line
 from soundlaw.notations.asca.matching import Reader
 from soundlaw.notations.asca.syntax import (
     Items,
-    Line,
     Rule,
     Segment,
     Sign,
     Syllable,
+    does_nothing,
     is_bare_syllable,
     is_just,
     is_sign,
     matrices,
-    mirror,
     walk,
 )
 from soundlaw.notations.asca.targets import VARIANTS, is_simple, passing_runs, variant_count
@@ -28,15 +28,12 @@ from soundlaw.notations.building import absent
 def lower_line(rules: list[Rule], line: Line, *, mirrored: bool) -> tuple[ir.Rule, ...]:
     passes: list[ir.Rule] = []
     for rule in rules:
-        if is_just(rule.source, "..") or is_just(rule.result, ".."):  # the original does nothing with these
+        if does_nothing(rule):
             continue
         if is_just(rule.source, "*"):  # to insert a syllable with nothing in it is to insert a boundary
             rule = rule._replace(result=tuple(Sign(i.at, "$") if is_bare_syllable(i) else i for i in rule.result))
         check(rule, line)
-        if mirrored:
-            environments = (tuple(map(mirror, environment)) for environment in rule[2:])
-            rule = Rule(mirror(rule.source), mirror(rule.result), *environments)
-        passes += _passes(rule, line, mirrored)
+        passes += _passes(rule.mirrored() if mirrored else rule, line, mirrored)
     if mirrored:
         return repairs.turning(mirrored=False), *passes, repairs.turning(mirrored=True)
     return tuple(passes)
@@ -45,9 +42,10 @@ def lower_line(rules: list[Rule], line: Line, *, mirrored: bool) -> tuple[ir.Rul
 def _passes(rule: Rule, line: Line, mirrored: bool) -> list[ir.Rule]:
     if variant_count(rule.source) > VARIANTS:
         raise line.error(f"the sets of this input can be combined in over {VARIANTS} ways")
-    source, result = list(walk(rule.source)), list(walk(rule.result))
+    result = list(walk(rule.result))
     marks = any(matrix.is_prosodic for matrix in matrices(rule.result))
     empties = any(isinstance(item, Syllable) or is_sign(item, "$") for item in result)
+    merges = False
     if is_just(rule.source, "*"):
         patterns = insertion(rule, marks=marks)
     elif is_just(rule.result, "&", "@"):
@@ -56,7 +54,8 @@ def _passes(rule: Rule, line: Line, mirrored: bool) -> list[ir.Rule]:
         empties = any(not isinstance(item, Segment) for items in inputs for item in items if not is_simple(item))
     else:
         variants = substitution.variants(rule.source, () if is_just(rule.result, "*") else rule.result, line)
-        marks |= any(is_sign(item, "$") for item in source)
+        merges = any(is_sign(pair.source, "$") and pair.partner is None for pairs in variants for pair in pairs)
+        marks |= merges
         empties |= any(pair.partner is None and not is_sign(pair.source, "$") for pairs in variants for pair in pairs)
         inputs = [tuple(pair.source for pair in pairs) for pairs in variants]
         patterns = _in_turn(
@@ -64,8 +63,10 @@ def _passes(rule: Rule, line: Line, mirrored: bool) -> list[ir.Rule]:
             [substitution.Substitution(pairs, rule, line, marks=marks).pattern() for pairs in variants],
         )
     passes = [ir.Rule(tuple(map(ir.Branch, patterns)), final_gap=False, mirrored=mirrored)]
-    if marks:
-        passes += repairs.absorbing_marks(mirrored=mirrored)
+    if merges:
+        passes += repairs.absorbing_mergers(mirrored=mirrored)
+    elif marks:
+        passes.append(repairs.absorbing_settings(mirrored=mirrored))
     if empties:
         spans_words = any(is_sign(item, "##") for row in (rule.source, *rule.context) for item in walk(row))
         passes.append(repairs.dropping_empty_syllables(mirrored=mirrored, emptied="go" if spans_words else "fail"))
@@ -74,7 +75,7 @@ def _passes(rule: Rule, line: Line, mirrored: bool) -> list[ir.Rule]:
 
 def _in_turn(inputs: list[Items], patterns: list[ir.Pattern]) -> list[ir.Pattern]:
     """Only the first variant that matches is tried, even if its environments then refuse it."""
-    earlier = [absent(Reader().sequence(items)) for items in inputs]
+    earlier = [absent(Reader().sequence(items)) for items in inputs[:-1]]
     return [
         *(ir.sequence(*earlier[:n], pattern) for n, pattern in enumerate(patterns)),
         *passing_runs(inputs),

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from soundlaw import ir
 from soundlaw.notations.asca import ipa
 from soundlaw.notations.asca.aliases import Alias
@@ -26,7 +28,7 @@ _TONELESS = "<no tones>"  # an alias has spelt a tone, so the rest of the word g
 _STRESS_MARKS = ".ˌˈ"
 
 
-def passes(aliases: list[Alias]) -> list[ir.Rule]:
+def passes(aliases: Sequence[Alias]) -> list[ir.Rule]:
     spelt = compute("spell", lambda segment: tuple(ipa.spelling(bundle_of(segment[0]))), "segment")
     plain = ir.sequence(ir.Rewrite(ir.Capture("segment", SEGMENT), spelt), _long("segment", "ː"))
     boundary = next((alias.text for alias in reversed(aliases) if is_just(alias.items, "$")), None)
@@ -51,8 +53,9 @@ def _aliased(alias: Alias) -> ir.Pattern:
         for name, item in items.items()
     )
     bases = compute("nearest", lambda *found: "".join(ipa.nearest(bundle_of(each[0])) for each in found), *items)
-    toneless = [_TONELESS] * any(item.matrix.tone is not None for item in items.values())
-    output = bases * alias.adds + text(*alias.text, *toneless)
+    output = bases + text(*alias.text) if alias.adds else text(*alias.text)
+    if any(item.matrix.tone is not None for item in items.values()):
+        output += text(_TONELESS)
     return ir.sequence(ir.Rewrite(ir.sequence(*matched), output), _long(list(items)[-1], "ː" if alias.text else ""))
 
 

@@ -8,13 +8,13 @@ from typing import NamedTuple
 from soundlaw import ir
 from soundlaw.notations.asca import symbols, writing
 from soundlaw.notations.asca.checks import check_insertable
+from soundlaw.notations.asca.lines import Line
 from soundlaw.notations.asca.matching import count_copies
 from soundlaw.notations.asca.matrices import LENGTH, SEGMENTAL, STRESS, Matrix
 from soundlaw.notations.asca.symbols import BOUNDARY, HEADER, MARK, SEGMENT
 from soundlaw.notations.asca.syntax import (
     Item,
     Items,
-    Line,
     Rule,
     Segment,
     Set,
@@ -25,12 +25,19 @@ from soundlaw.notations.asca.syntax import (
     is_segmental,
     is_sign,
     matrices,
+    members,
 )
-from soundlaw.notations.asca.targets import Slots, is_simple, members
+from soundlaw.notations.asca.targets import Slots, is_simple
 from soundlaw.notations.building import all_of, assign, compute, if_possible, insert, let, test, text
 
 _ALIVE = "alive"  # whether the syllable at hand keeps a segment
 _CLAIMED = "claimed"  # which of stress and tone this match has set in the syllable at hand
+
+# A deletion skips the next segment, unless it ran to the end of a syllable that survives.
+_KEPT, _NONE_KEPT = assign(_ALIVE, True), assign(_ALIVE, False)
+_KEPT_BEFORE = if_possible(ir.behind(ir.sequence(all_of(MARK), SEGMENT)), _KEPT)
+_SURVIVES = ir.sequence(ir.ahead(BOUNDARY), test("is", bool, _ALIVE))
+_SKIP = ir.Commit(ir.choice(_SURVIVES, ir.sequence(ir.optional(HEADER), SEGMENT), ir.EMPTY))
 
 
 class Pair(NamedTuple):
@@ -112,21 +119,21 @@ class Substitution:
         self._pairs, self._line = pairs, line
         self._deletes = is_sign(rule.result[0], "*")
         self._skips = self._deletes and bool(members(pairs[0].source))
-        self._contested = sum(matrix.is_prosodic for matrix in matrices(rule.result)) > 1
-        crossed = [assign(_ALIVE, False)] * self._skips + [assign(_CLAIMED, ())] * self._contested
+        self._contested = len([matrix for matrix in matrices(rule.result) if matrix.is_prosodic]) > 1
+        crossed = []
+        if self._skips:
+            crossed.append(_NONE_KEPT)
+        if self._contested:
+            crossed.append(assign(_CLAIMED, ()))
         self._slots = Slots(tuple(pair.source for pair in pairs), rule, marks=marks, crossed=crossed)
         self._reader = self._slots.reader
-        self._kept = [assign(_ALIVE, True)] * self._skips
+        self._kept = _KEPT if self._skips else ir.EMPTY
 
     def pattern(self) -> ir.Pattern:
         edits = ir.sequence(*(self._slot(slot, pair) for slot, pair in enumerate(self._pairs)))
         if not self._skips:
             return self._slots.pattern(edits)
-        # A deletion skips the next segment, unless it ran to the end of a syllable that survives.
-        started = if_possible(ir.behind(ir.sequence(all_of(MARK), SEGMENT)), assign(_ALIVE, True))
-        survives = ir.sequence(ir.ahead(BOUNDARY), test("is", bool, _ALIVE))
-        skip = ir.Commit(ir.choice(survives, ir.sequence(ir.optional(HEADER), SEGMENT), ir.EMPTY))
-        return self._slots.pattern(ir.sequence(started, edits), skip)
+        return self._slots.pattern(ir.sequence(_KEPT_BEFORE, edits), _SKIP)
 
     def _slot(self, slot: int, pair: Pair) -> ir.Pattern:
         source, partner, extra = pair
@@ -153,15 +160,17 @@ class Substitution:
                 merged = ir.Rewrite(
                     ir.Capture(name, HEADER), compute("merge", lambda head: symbols.merging(head[0]), name)
                 )
-                medial = HEADER if partner else ir.sequence(merged, *self._kept)
+                medial = HEADER if partner else ir.sequence(merged, self._kept)
                 return ir.sequence(slots.boundary(slot, initial=HEADER, medial=medial), after)
-        return ir.sequence(slots.ellipsis(slot), *self._kept, after)
+        return ir.sequence(slots.ellipsis(slot), self._kept, after)
 
     def _mark(self, slot: int, matrix: Matrix) -> ir.Pattern:
         """Of the items that set one syllable's stress or tone, the leftmost wins."""
         if not (self._contested and matrix.is_prosodic):
             return insert(writing.prosody_mark(matrix))
-        parts = ("stress",) * matrix.mentions(STRESS) + ("tone",) * (matrix.tone is not None)
+        parts = ["stress"] if matrix.mentions(STRESS) else []
+        if matrix.tone is not None:
+            parts.append("tone")
         earlier = let(f"{_CLAIMED} before {slot}", "is", lambda claimed: claimed or (), _CLAIMED)
         claim = let(_CLAIMED, "claim", lambda claimed: tuple(sorted({*(claimed or ()), *parts})), _CLAIMED)
         return ir.sequence(earlier, claim, insert(writing.prosody_mark(matrix, f"{_CLAIMED} before {slot}")))
@@ -189,22 +198,22 @@ class Substitution:
             boundary = text(symbols.header(symbols.Prosody())) if is_sign(partner, "$") else ()
             edit = ir.Rewrite(ir.sequence(first, all_of(copy) if takes_run else ir.EMPTY), boundary)
             extra = (partner, *extra) if isinstance(partner, Syllable) else extra
-        rest = ir.EMPTY if takes_run else self._slots.rest_of_run(slot, source, name, *self._kept)
+        rest = ir.EMPTY if takes_run else self._slots.rest_of_run(slot, source, name, self._kept)
         return ir.sequence(edit, writing.inserted(extra, self._reader, f"around {slot}"), rest)
 
 
 def _changed(first: ir.Pattern, copy: ir.Pattern, partner: Segment, name: str) -> ir.Pattern:
     """A run, rewritten. Only the length up to 3 is remembered; any further copy is dealt with on its own."""
     matrix = partner.matrix
-    once = writing.copies(partner, lambda _: 1, name)
     if matrix.mentions(LENGTH):
         length = f"length of {name}"
-        counted = writing.copies(partner, lambda values: matrix.set_length(values[length], values), name, length)
-        further = writing.copies(partner, lambda values: int(matrix.set_length(4, values) == 4), name)
+        counted = writing.copies(partner, name, length)
+        further = writing.further_copy(partner, name)
         return ir.sequence(
             ir.Rewrite(ir.sequence(first, count_copies(copy, length)), counted),
             all_of(ir.Rewrite(copy, further)),
         )
+    once = writing.copies(partner, name)
     if partner.phone is not None:
         return ir.Rewrite(ir.sequence(first, all_of(copy)), once)
     if partner.is_matrix and not matrix.mentions(SEGMENTAL):

@@ -30,6 +30,9 @@ class Prosody(NamedTuple):
     tone: str | None = ""
 
 
+UNCHANGED = Prosody(None, None)
+
+
 def segment(bundle: Bundle) -> ir.Symbol:
     return f"/{bundle:x}"
 
@@ -48,7 +51,7 @@ def header(prosody: Prosody) -> ir.Symbol:
 
 def setting(prosody: Prosody) -> ir.Text:
     """The mark that sets its syllable's stress or tone."""
-    return () if prosody == (None, None) else (_prosodic("=", prosody),)
+    return () if prosody == UNCHANGED else (_prosodic("=", prosody),)
 
 
 def merging(symbol: ir.Symbol) -> ir.Text:
@@ -59,15 +62,17 @@ def merging(symbol: ir.Symbol) -> ir.Text:
 
 @cache
 def prosody_of(symbol: ir.Symbol) -> Prosody:
-    if symbol == SPLIT or not (is_header(symbol) or is_mark(symbol)):
-        return Prosody() if symbol == SPLIT else Prosody(None, None)
+    if symbol == SPLIT:
+        return Prosody()
+    if not (is_header(symbol) or is_mark(symbol)):
+        return UNCHANGED
     stress, tone = symbol[1:].split(":")
     return Prosody(None if stress == "-" else int(stress), None if tone == "-" else tone)
 
 
 def patched(old: Prosody, new: Prosody) -> Prosody:
     stress = old.stress if new.stress is None else new.stress
-    if new.stress == NOT_SECONDARY:
+    if new.stress == NOT_SECONDARY and old.stress is not None:
         stress = UNSTRESSED if old.stress == SECONDARY else old.stress
     return Prosody(stress, old.tone if new.tone is None else new.tone)
 

@@ -1,30 +1,24 @@
-"""A line's tree as items."""
+"""The items that a rule is made of."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
-from lark import Token, Tree, UnexpectedInput
-
-from soundlaw import limits
-from soundlaw.errors import RuleError, WordError
-from soundlaw.notations.asca import ipa
 from soundlaw.notations.asca.features import Bundle
-from soundlaw.notations.asca.matrices import GROUPS, LENGTH, NAMES, SEGMENTAL, Alpha, Matrix
-from soundlaw.notations.parsing import children, grammar, suggestion, unexpected
-from soundlaw.notations.source import Source
+from soundlaw.notations.asca.matrices import LENGTH, SEGMENTAL, Matrix
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Segment:
     """A phone, a reference, or (with neither) whatever fits the matrix. `at` is its offset in the line.
 
     `excluded` narrows it, as in `P:-k`. Negation does not reach that far: `-V:-t` is neither a vowel nor t.
+    Segments that mean the same are equal, wherever they stand, so rules can share their patterns.
     """
 
-    at: int
+    at: int = field(compare=False)
     matrix: Matrix = field(default_factory=Matrix)
     phone: Bundle | None = None
     reference: int | None = None
@@ -57,12 +51,16 @@ class Syllable:
 
 @dataclass(frozen=True, eq=False)
 class Set:
+    """Its members are tried in order."""
+
     at: int
     members: tuple[Items, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Optional:
+    """Its items, from `least` to `most` times (None: any number)."""
+
     at: int
     items: Items
     least: int = 0
@@ -98,7 +96,17 @@ def is_just(items: Items, *texts: str) -> bool:
 
 
 def rows_in(item: Item) -> tuple[Items, ...]:
-    return item.members if isinstance(item, Set) else (item.items,) if isinstance(item, Syllable | Optional) else ()
+    if isinstance(item, Segment):
+        return ()
+    if isinstance(item, Set):
+        return item.members
+    return () if isinstance(item, Sign) else (item.items,)
+
+
+def members(item: Item) -> list[Segment]:
+    """The segments that can fill an item's slot."""
+    options = [row[0] for row in item.members] if isinstance(item, Set) else [item]
+    return [option for option in options if isinstance(option, Segment)]
 
 
 def walk(items: Iterable[Item]) -> Iterator[Item]:
@@ -140,203 +148,14 @@ class Rule(NamedTuple):
     def rows(self) -> tuple[Items, ...]:
         return self.source, self.result, *self.environments
 
+    def mirrored(self) -> Rule:
+        context, exception = (tuple(map(mirror, rows)) for rows in (self.context, self.exception))
+        return Rule(mirror(self.source), mirror(self.result), context, exception)
 
-class Line:
-    """A rule or an alias: `text`, which starts at `column` of line `number`."""
 
-    def __init__(self, source: Source, number: int, text: str, column: int = 1) -> None:
-        self.source, self.number, self.text, self._column = source, number, text, column
-        self._syllables: set[int] = set()  # the references that stand for syllables
-
-    def error(self, message: str, at: int = 0) -> RuleError:
-        return self.source.error(message, self.number, self._column + at)
-
-    def parse(self, start: str, shape: str) -> Tree[Any]:
-        if len(self.text) > 10 * limits.PATTERN_ITEMS or self.text.count("(") > limits.NESTING:
-            raise self.error("this line is too long")
-        try:
-            tree = grammar("asca", "rule", "into", "from").parse(self.text, start=start)
-        except UnexpectedInput as error:
-            found = unexpected(error)
-            raise self.error(
-                f"{found}; {shape}", len(self.text) if found.endswith("end") else error.column - 1
-            ) from None
-        for _, atom, _, _, binds in (children(term) for term in tree.find_data("term")):
-            if binds and (atom == "%" or (isinstance(atom, Tree) and atom.data == "structure")):
-                self._syllables.add(self._number(binds))
-        return tree
-
-    def rules(self) -> tuple[list[Rule], bool]:
-        """The rules that the line condenses, and whether they run from right to left."""
-        tree = self.parse("rule", "a rule is `input > output / context | exception`, and a comment starts with ;;")
-        source, arrow, result, context, exception = children(tree)
-        lists: list[list[Any]] = [
-            self.rows(source),
-            self.rows(result),
-            *map(self._environments, (context, exception)),
-        ]
-        count = max(map(len, lists))
-        if any(len(each) not in (1, count) for each in lists):
-            raise self.error(f"each list of a condensed rule needs one item, or {count} like the longest")
-        return [Rule(*(each[n % len(each)] for each in lists)) for n in range(count)], arrow.type == "BACKWARDS"
-
-    def _environments(self, tree: Tree[Any] | None) -> list[Environment]:
-        if tree is None:
-            return [()]
-        found = [
-            tuple(self.rows(node)) if node.data == "alternatives" else (self._row(node),) for node in children(tree)
-        ]
-        if len(found) == 2 and is_just(found[0][0], "_") and not any(is_sign(item, "_") for item in walk(found[1][0])):
-            focus, side = found[0][0], found[1][0]
-            return [(side + focus,), (focus + side[::-1],)]
-        return found
-
-    def rows(self, tree: Tree[Any]) -> list[Items]:
-        return [self._row(row) for row in children(tree)]
-
-    def _row(self, tree: Tree[Any] | None) -> Items:
-        items: list[Item] = []
-        for node in children(tree) if tree else ():
-            if isinstance(node, Token):
-                text = {"FOCUS": "_", "ELLIPSIS": ".."}.get(node.type, node.replace("∅", "*"))
-                items.append(Sign(node.start_pos or 0, text))
-            elif node.data == "term":
-                self._term(node, items)
-            else:
-                items.append(self._set(node) if node.data == "set" else self._optional(node))
-        if len(items) > limits.PATTERN_ITEMS // 4:
-            raise self.error(f"this has over {limits.PATTERN_ITEMS // 4} items in a row", items[0].at)
-        return tuple(items)
-
-    def _set(self, tree: Tree[Any]) -> Set:
-        rows, matrix = children(tree)
-
-        def modified(item: Item) -> Item:
-            if not isinstance(item, Segment | Syllable):
-                raise self.error("a matrix after a set needs members that are segments or syllables", item.at)
-            return replace(item, matrix=item.matrix | self._matrix(matrix))
-
-        return Set(
-            tree.meta.start_pos,
-            tuple(tuple(map(modified, row)) if matrix else row for row in self.rows(rows)),
-        )
-
-    def _optional(self, tree: Tree[Any]) -> Item:
-        row, count = children(tree)
-        at, items = tree.meta.start_pos, self._row(row)
-        if is_just(items, ".."):
-            return Sign(at, "(..)")
-        if count is None:
-            return Optional(at, items)
-        first, colon, second = children(count)
-        least, most = (self._number(token or "0") for token in ((first, second) if colon else (None, first)))
-        if most and most < least:
-            raise self.error("the minimum comes first, as in (C,1:3)", at)
-        return Optional(at, items, least, most or None)
-
-    def _number(self, token: Any) -> int:
-        if len(token) > 9 or int(token) > limits.REPEAT_COUNT:
-            raise self.error(f"a count or reference cannot be over {limits.REPEAT_COUNT:,}", token.start_pos)
-        return int(token)
-
-    def _term(self, tree: Tree[Any], items: list[Item]) -> None:
-        negation, atom, modifier, narrowing, number = children(tree)
-        at, matrix, negated = tree.meta.start_pos, self._matrix(modifier), negation is not None
-        binds = number and self._number(number)
-        kind = atom.type if isinstance(atom, Token) else atom.data
-        if binds is not None and kind in ("PHONES", "NUMBER"):
-            raise self.error("only a group, a matrix or a syllable can take =", number.start_pos)
-        if narrowing and kind not in ("GROUP", "matrix"):
-            raise self.error("only a group or a matrix can be narrowed, as in P:-k", narrowing.meta.start_pos)
-        if kind == "PHONES":
-            self._phones(atom, matrix, items, negated=negated)
-        elif kind == "NUMBER":
-            reference = self._number(atom)
-            make = Syllable if reference in self._syllables else Segment
-            items.append(make(at, matrix, reference=reference, negated=negated))
-        elif kind in ("SYLLABLE", "structure"):
-            if negated:
-                raise self.error("only a segment or a reference can be negated", at)
-            items.append(Syllable(at, matrix, self._row(children(atom)[0]) if kind == "structure" else (), binds=binds))
-        else:
-            excluded, following = self._narrowing(narrowing, number) if narrowing else ((), [])
-            items.append(Segment(at, self._class(atom) | matrix, binds=binds, negated=negated, excluded=excluded))
-            items += following
-
-    def _class(self, atom: Token | Tree[Any]) -> Matrix:
-        """A group or a matrix."""
-        if not isinstance(atom, Token):
-            return self._matrix(atom)
-        if atom not in GROUPS:
-            raise self.error(f"{atom} is no group; those are {' '.join(GROUPS)}", atom.start_pos or 0)
-        return Matrix(GROUPS[atom])
-
-    def _narrowing(self, tree: Tree[Any], number: Token | None) -> tuple[tuple[Segment, ...], list[Item]]:
-        """The segments that it excludes. Of several phones it takes the first, and the rest are items that follow."""
-        atom, *modifier = children(tree)
-        following: list[Item] = []
-        if isinstance(atom, Token) and atom.type == "PHONES":
-            if number:
-                raise self.error("a phone cannot take =; put it in a set, as in C:-{n}=1", number.start_pos or 0)
-            self._phones(atom, self._matrix(*modifier), following, negated=False)
-            rows: tuple[Items, ...] = ((following.pop(0),),)
-        elif modifier:
-            rows = ((Segment(tree.meta.start_pos, self._class(atom) | self._matrix(*modifier)),),)
-        else:
-            rows = self._set(atom).members
-        return tuple(map(self._excluded, rows)), following
-
-    def _excluded(self, row: Items) -> Segment:
-        item = row[0]
-        if len(row) > 1 or not isinstance(item, Segment):
-            raise self.error("each member of a set after :- is one phone, group or matrix", row[-1].at)
-        if item.negated or item.excluded or item.reference is not None or item.binds is not None:
-            raise self.error("a set after :- cannot hold a negation, a narrowing or a reference", item.at)
-        return item
-
-    def _phones(self, token: Token, matrix: Matrix, items: list[Item], *, negated: bool) -> None:
-        """Add a row of phones. A negation belongs to the first of them, and a matrix to the last."""
-        at = token.start_pos or 0
-        try:
-            leading, bundles = ipa.split(token)
-        except WordError as error:
-            raise self.error(error.message, at) from None
-        if leading:
-            if negated or not items or not isinstance(last := items[-1], Segment) or last.reference is None:
-                raise self.error(f"◌{leading[0]} must follow a phone or a reference", at)
-            items[-1] = replace(last, diacritics=leading)
-        items += [Segment(at, phone=bundle, negated=negated and not n) for n, bundle in enumerate(bundles)]
-        last = items[-1]
-        assert isinstance(last, Segment)
-        items[-1] = replace(last, matrix=last.matrix | matrix)
-
-    def _matrix(self, tree: Tree[Any] | None) -> Matrix:
-        terms: dict[str, bool | Alpha] = {}
-        tone = None
-        for node in children(tree) if tree else ():
-            sign, word = children(node) if node.data == "feature" else children(node)[::-1]
-            if (name := NAMES.get(typed := "".join(word.lower().split()))) is None:
-                alpha = f" ({sign.lstrip('-')} is read as an alpha)" * (sign.type == "ALPHA")
-                raise self.error(
-                    f"unknown feature {typed}{alpha}; {suggestion(typed, NAMES) or 'see the docs'}",
-                    word.start_pos,
-                )
-            if (name == "tone") != (node.data == "tone") or (name == "tone" and len(sign.replace("0", "")) > 4):
-                raise self.error(
-                    "a tone is up to 4 digits, as in [tone: 35]; other features take + or -", word.start_pos
-                )
-            if name == "tone":
-                tone = sign.replace("0", "")
-            elif sign.type == "ALPHA":
-                terms[name] = Alpha(sign[-1], sign[0] == "-")
-            elif name in ("len", "anystress"):
-                raise self.error(f"{typed} takes only an alpha, as in [A{typed}]", word.start_pos)
-            else:
-                terms[name] = sign == "+"
-        for whole, parts in (("len", ("long", "overlong")), ("anystress", ("stress", "sec.stress"))):
-            if tree and whole in terms and terms.keys() & parts:
-                raise self.error(f"{whole} already covers {' and '.join(parts)}", tree.meta.start_pos)
-        return Matrix(terms, tone)
+def does_nothing(rule: Rule) -> bool:
+    """The original passes over a rule that has only an ellipsis on one side."""
+    return is_just(rule.source, "..") or is_just(rule.result, "..")
 
 
 def is_segmental(matrix: Matrix) -> bool:

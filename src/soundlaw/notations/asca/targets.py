@@ -9,26 +9,22 @@ from dataclasses import replace
 from soundlaw import ir
 from soundlaw.notations.asca import symbols
 from soundlaw.notations.asca.environments import Place, gap, sides
-from soundlaw.notations.asca.matching import START_OF_WORD, Reader
-from soundlaw.notations.asca.matrices import LENGTH, SEGMENTAL, Matrix
+from soundlaw.notations.asca.matching import START_OF_WORD, Reader, renamed
+from soundlaw.notations.asca.matrices import LENGTH, SEGMENTAL
 from soundlaw.notations.asca.symbols import END_OF_WORD, HEADER
-from soundlaw.notations.asca.syntax import Item, Items, Rule, Segment, Set, is_just, is_sign
-from soundlaw.notations.building import absent, all_of, assign, if_possible, let, test
+from soundlaw.notations.asca.syntax import Item, Items, Rule, Segment, Set, is_just, is_sign, members
+from soundlaw.notations.building import absent, all_of, assign, if_possible, test
 
 VARIANTS = 256  # of one input, once its sets of sequences and boundaries are multiplied out
 _TAIL = "tail"  # the last segment matched, if the match took only its first copy
 _CROSSED = "crossed"
+_PAST_TAIL = all_of(ir.Same(_TAIL))
+_IN_ONE_SYLLABLE = test("not", lambda crossed: not crossed, _CROSSED)
 
 
 def is_simple(item: Item) -> bool:
     """Whether it is a set of single segments, which can share one slot."""
     return isinstance(item, Set) and all(len(row) == 1 and isinstance(row[0], Segment) for row in item.members)
-
-
-def members(item: Item) -> list[Segment]:
-    """The segments that can fill an item's slot."""
-    options = [row[0] for row in item.members] if isinstance(item, Set) else [item]
-    return [option for option in options if isinstance(option, Segment)]
 
 
 class Slots:
@@ -56,7 +52,7 @@ class Slots:
     def rest_of_run(self, slot: int, item: Segment, name: str, *noted: ir.Pattern) -> ir.Pattern:
         """After a first copy, matching goes on beyond the run, but the cursor does not."""
         if slot == len(self.items) - 1:
-            return let(_TAIL, "is", lambda text: text, name)
+            return renamed(name, _TAIL)
         return all_of(ir.sequence(self.reader.next_copy(item, name), *noted))
 
     def boundary(
@@ -64,7 +60,8 @@ class Slots:
     ) -> ir.Pattern:
         """`$`. The first two patterns read its header; the last stands at the end of the word."""
         inside = ir.choice(ir.sequence(START_OF_WORD, initial), ir.sequence(absent(START_OF_WORD), medial))
-        after = ir.Mark() if not slot else self.reader.crossed if slot < len(self.items) - 1 else ir.EMPTY
+        crossed = self.reader.crossed if slot < len(self.items) - 1 else ir.EMPTY
+        after = crossed if slot else ir.Mark()
         at_end = ir.sequence(ir.ahead(END_OF_WORD), ir.behind(symbols.IN_WORD), final)
         again = [ir.behind(HEADER)] if self._reader(slot).loose else []
         return ir.choice(ir.sequence(inside, after), at_end, *again)
@@ -84,8 +81,8 @@ class Slots:
         place = Place(
             Reader(marks=self.reader.marks, loose=self.ends_loose),
             lambda left, _: ir.behind(left, from_mark=True),
-            all_of(ir.Same(_TAIL)),
-            test("not", lambda crossed: not crossed, _CROSSED),
+            _PAST_TAIL,
+            _IN_ONE_SYLLABLE,
         )
         return ir.sequence(ir.Commit(edits), place.context(rule.context), place.exception(rule.exception), afterwards)
 
@@ -94,7 +91,7 @@ def passing_runs(variants: Sequence[Items], *, even_if_matched: bool = False) ->
     """Where the input does not match, the cursor passes the whole run. That matters only if a test of length
     could let the run's tail match, and not if a phone that takes one copy has matched its head."""
     reader, firsts = Reader(), [first for items in variants for first in members(items[0])]
-    heads = [reader.first_copy(_of_any_length(first), "segment") for first in firsts if _may_match_a_tail(first)]
+    heads = [reader.first_copy(_of_any_length(first), "segment") for first in firsts if may_match_a_tail(first)]
     if not heads:
         return []
     one_copy = [reader.first_copy(first, "segment") for first in firsts if not first.takes_run]
@@ -102,7 +99,7 @@ def passing_runs(variants: Sequence[Items], *, even_if_matched: bool = False) ->
     return [ir.sequence(ir.Commit(ir.sequence(unmatched, ir.choice(*heads))), all_of(ir.Same("segment"), 1))]
 
 
-def _may_match_a_tail(item: Segment) -> bool:
+def may_match_a_tail(item: Segment) -> bool:
     signs = [item.matrix.terms[name] for name in LENGTH if name in item.matrix.terms]
     if any(other.matrix.mentions(LENGTH) for other in item.excluded):
         return True
@@ -112,7 +109,7 @@ def _may_match_a_tail(item: Segment) -> bool:
 def _of_any_length(item: Segment) -> Segment:
     if item.negated or item.reference is not None:
         return Segment(item.at)
-    return Segment(item.at, Matrix({n: v for n, v in item.matrix.terms.items() if n in SEGMENTAL}), item.phone)
+    return Segment(item.at, item.matrix.only(SEGMENTAL), item.phone)
 
 
 def variant_count(items: Items) -> int:

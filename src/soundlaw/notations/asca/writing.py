@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from soundlaw import ir
@@ -25,29 +26,50 @@ def _alphas(matrix: Matrix, names: tuple[str, ...]) -> list[str]:
     return [alpha.variable for alpha in matrix.alphas(names).values()]
 
 
-def copies(item: Segment, count: Callable[[Values], int], partner: str = "", *names: str) -> ir.Output:
-    """The item's segment, `count` times. A matrix changes the segment in `partner`."""
-    source = partner if item.is_matrix else "" if item.reference is None else variable(item.reference)
+@cache
+def copies(item: Segment, partner: str = "", length: str = "") -> ir.Output:
+    """The item's segment. A matrix changes the segment in the variable `partner`, and the number of copies in
+    the variable `length`, or else a single copy."""
+    if item.phone is not None and not item.matrix.terms:
+        return text(symbols.segment(item.phone))
+    if not length:
+        return _repeated(item, partner, lambda values: item.matrix.set_length(1, values))
+    return _repeated(item, partner, lambda values: item.matrix.set_length(values[length], values), length)
+
+
+@cache
+def further_copy(item: Segment, partner: str) -> ir.Output:
+    """What becomes of each copy of a run after the third: it stays, unless the matrix shortens the run."""
+    return _repeated(item, partner, lambda values: 1 if item.matrix.set_length(4, values) == 4 else 0)
+
+
+def _repeated(item: Segment, partner: str, count: Callable[[Values], int], *names: str) -> ir.Output:
+    source = partner if item.reference is None else variable(item.reference)
 
     def write(values: Values) -> ir.Text:
         bundle = referent(item, values[source]) if item.phone is None else item.phone
         return (symbols.segment(item.matrix.set_features(bundle, values)),) * count(values)
 
-    label = f"{'' if item.phone is None else ipa.spelling(item.phone)}[{item.matrix}]"
-    return computed(label, write, *filter(None, [source]), *names, *_alphas(item.matrix, SEGMENTAL + LENGTH))
+    alphas = _alphas(item.matrix, SEGMENTAL + LENGTH)
+    if item.phone is None:
+        return computed(f"[{item.matrix}]", write, source, *names, *alphas)
+    return computed(f"{ipa.spelling(item.phone)}[{item.matrix}]", write, *names, *alphas)
 
 
+@cache
 def prosody_mark(matrix: Matrix, claimed: str = "") -> ir.Output:
     """`claimed` names what an earlier item of the same match has set in this syllable, and so keeps."""
+    if not matrix.is_prosodic:
+        return ()
 
     def write(values: Values) -> ir.Text:
-        return symbols.setting(matrix.set_prosody(values)._replace(**dict.fromkeys(values.get(claimed) or ())))
+        left_alone = dict.fromkeys(values.get(claimed) or ())
+        return symbols.setting(matrix.set_prosody(values)._replace(**left_alone))
 
-    return (
-        computed(f"mark[{matrix}]", write, *_alphas(matrix, STRESS), *filter(None, [claimed]))
-        if matrix.is_prosodic
-        else ()
-    )
+    names = _alphas(matrix, STRESS)
+    if claimed:
+        names.append(claimed)
+    return computed(f"mark[{matrix}]", write, *names)
 
 
 def stored_syllable(name: str, matrix: Matrix) -> ir.Output:
@@ -64,7 +86,7 @@ def standing_alone(item: Item) -> ir.Output:
     """An item with no partner: a phone, a reference, `$`, or a syllable with its header."""
     match item:
         case Segment(matrix=matrix):
-            return prosody_mark(matrix) + copies(item, lambda values: matrix.set_length(1, values))
+            return prosody_mark(matrix) + copies(item)
         case Syllable(matrix=matrix, reference=int(reference)):
             return stored_syllable(variable(reference), matrix)
         case Syllable(matrix=matrix, items=items):
@@ -83,8 +105,10 @@ def resumed(name: str) -> ir.Output:
 
 def inserted(items: Items, reader: Reader, name: str) -> ir.Pattern:
     """Write the items here, inside a syllable. `name` is free to use as a variable."""
-    output = tuple(
-        piece for item in items for piece in standing_alone(item) + resumed(name) * isinstance(item, Syllable)
-    )
+    output: ir.Output = ()
+    for item in items:
+        output += standing_alone(item)
+        if isinstance(item, Syllable):
+            output += resumed(name)
     cuts = any(isinstance(item, Syllable) for item in items)
     return ir.sequence(reader.note_prosody(name) if cuts else ir.EMPTY, insert(output))

@@ -1,0 +1,113 @@
+"""Groups of lines as a program, with its remarks and the words that stand in for a lexicon."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from soundlaw import ir
+from soundlaw.notations.asca import ipa, quirks, reading, spelling
+from soundlaw.notations.asca.aliases import Aliases
+from soundlaw.notations.asca.features import Bundle
+from soundlaw.notations.asca.lines import Line
+from soundlaw.notations.asca.rules import lower_line
+from soundlaw.notations.asca.slips import slips
+from soundlaw.notations.asca.syntax import Rule, Segment, Syllable, does_nothing, walk
+from soundlaw.notations.parsing import Faults
+from soundlaw.notations.source import Source
+
+# What a machine provides for when it is compiled with no lexicon, beside the file's own segments and tones.
+DEFAULT_INVENTORY = "p b t d k ɡ g ʔ m n ŋ f v s z ʃ x h l r j w i u e o a ɛ ɔ ə"
+_DEFAULT_SIGNS = "ˈaː.aˌa 'a:,a"
+
+
+class Group(NamedTuple):
+    origin: ir.Origin | None  # None for the rules before the first title
+    lines: list[Line]
+
+    @property
+    def title(self) -> str:
+        return self.origin.title if self.origin else ""
+
+
+class Handover(NamedTuple):
+    """Between two tags of a config: the first writes the word through its aliases, and the second reads it."""
+
+    origin: ir.Origin
+    aliases: Aliases
+
+
+def program(source: Source, parts: Sequence[Group | Handover], aliases: Aliases) -> ir.Program:
+    cascade, faults = _Cascade(), Faults()
+    for part in parts:
+        if isinstance(part, Handover):
+            passes = *spelling.passes(part.aliases.out), *reading.passes(part.aliases.into)
+            cascade.steps.append(ir.Change(part.origin, passes))
+            continue
+        if part.origin:
+            cascade.steps.append(ir.Landmark(part.origin, is_heading=True))
+        for line in part.lines:
+            with faults.gathering():
+                cascade.add(line, part.title)
+    faults.check()
+    for alias in aliases.into:
+        cascade.sample.append(alias.text)
+        if alias.adds:
+            cascade.sample += [vowel + alias.text for vowel in "aeiou"]
+    return ir.Program(
+        tuple(cascade.steps),
+        tuple(ir.Change(source.origin(0, text="reading the word"), (rule,)) for rule in reading.passes(aliases.into)),
+        (ir.Change(source.origin(0, text="spelling the word"), tuple(spelling.passes(aliases.out))),),
+        sample=tuple(dict.fromkeys(cascade.sample)),
+        remarks=tuple(dict.fromkeys(cascade.remarks)),
+        symbol_name=spelling.symbol_name,
+    )
+
+
+class _Cascade:
+    """The lines so far."""
+
+    def __init__(self) -> None:
+        self.steps: list[ir.Step] = []
+        self.remarks: list[ir.Remark] = []
+        self.sample = [*DEFAULT_INVENTORY.split(), _DEFAULT_SIGNS]
+        self._written: set[Bundle] = set()  # the phones of the outputs
+        self._has_first_tones = True  # whether a syllable may still have the tone that it was read with
+
+    def add(self, line: Line, title: str) -> None:
+        rules, mirrored = line.rules()
+        origin = line.source.origin(line.number, title, line.text)
+        self.steps.append(ir.Change(origin, lower_line(rules, line, mirrored=mirrored)))
+        self.remarks += [ir.Remark(origin, *slip) for slip in slips(line.text, rules, self._written)]
+        for rule in rules:
+            if not does_nothing(rule):
+                notes = quirks.notes(rule.mirrored() if mirrored else rule)
+                self.remarks += [ir.Remark(origin, ir.Severity.NOTE, "original-differs", note) for note in notes]
+            self._written.update(item.phone for item in walk(rule.result) if isinstance(item, Segment) and item.phone)
+            self._add_to_sample(rule)
+
+    def _add_to_sample(self, rule: Rule) -> None:
+        for item in _named(rule):
+            if isinstance(item, Segment) and item.phone is not None:
+                self.sample.append(ipa.spelling(item.phone))
+            if item.matrix.tone and self._has_first_tones:
+                self.sample += [f"{mark}a{item.matrix.tone}" for mark in ".ˈˌ"]
+        if _sets_every_tone(rule):
+            self._has_first_tones = False
+
+
+def _named(rule: Rule) -> Iterator[Segment | Syllable]:
+    for item in walk(item for row in rule.rows for item in row):
+        if isinstance(item, Segment | Syllable):
+            yield item
+        if isinstance(item, Segment):
+            yield from item.excluded
+
+
+def _sets_every_tone(rule: Rule) -> bool:
+    """As `% > [tone: 33]` does. The tones that later rules name are then of the cascade's own making."""
+    if rule.environments or len(rule.source) != 1 or len(rule.result) != 1:
+        return False
+    source, result = rule.source[0], rule.result[0]
+    is_any_syllable = isinstance(source, Syllable) and not source.items and not source.matrix.is_prosodic
+    return is_any_syllable and isinstance(result, Segment | Syllable) and result.matrix.tone is not None

@@ -1,0 +1,115 @@
+"""Rules that are valid, and yet most likely do not say what their author meant."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from soundlaw.ir import Severity
+from soundlaw.notations.asca import ipa
+from soundlaw.notations.asca.chart import PHONES, TIE
+from soundlaw.notations.asca.features import BIT, Bundle
+from soundlaw.notations.asca.matrices import GROUPS, LENGTH, Matrix
+from soundlaw.notations.asca.syntax import Items, Rule, Segment, does_nothing, matrices
+from soundlaw.notations.slips import misspelt
+
+_CLASS_NAMES = {
+    "vowel": "V", "consonant": "C", "obstruent": "O", "sonorant": "S", "plosive": "P", "stop": "P",
+    "fricative": "F", "liquid": "L", "nasal": "N", "glide": "G", "velar": "K", "uvular": "Q", "palatal": "J",
+    "labial": "C:[+labial]", "voiced": "[+voice]", "voiceless": "[-voice]", "null": "*", "nothing": "*",
+}  # fmt: skip
+_WORD = re.compile(r"(?<!\w)[a-z]{4,}(?!\w)")
+_LAST_WORDS = re.compile(r"[^\s>~/|,]\s+([a-z]{5,}(?: [a-z]+)*)$")
+_MATRIX = re.compile(r"\[[^\]]*\]")
+
+
+class Slip(NamedTuple):
+    severity: Severity
+    kind: str
+    message: str
+
+
+def slips(text: str, rules: list[Rule], earlier: Collection[Bundle]) -> Iterator[Slip]:
+    """For a line and the rules that it condenses. `earlier` are the phones that the lines before it write."""
+    yield from _words_as_phones(_MATRIX.sub("[]", text.partition(";;")[0].rstrip()))
+    yield from _listed_exceptions(rules)
+    for rule in rules:
+        yield from _on_change(rule, text)
+        yield from _lone_alphas(rule)
+        yield from _untied_affricates(rule, earlier)
+
+
+def _words_as_phones(text: str) -> Iterator[Slip]:
+    for word in _WORD.findall(text.replace("_", " ")):
+        name = word.removesuffix("s")
+        if f"<{word}>" in text:  # as other tools write a class
+            name = misspelt(name, _CLASS_NAMES) or name
+        if meant := _CLASS_NAMES.get(name):
+            message = f"{word} is read as the phones {' '.join(word)}; did you mean {meant}?"
+            yield Slip(Severity.SLIP, "undefined-class", message)
+            return
+    if found := _LAST_WORDS.search(text):
+        message = f"{found[1]} is read as phones of the rule; did you mean a comment, `;; {found[1]}`?"
+        yield Slip(Severity.WARNING, "unmarked-comment", message)
+
+
+def _listed_exceptions(rules: list[Rule]) -> Iterator[Slip]:
+    first = rules[0]
+    if len(rules) > 1 and first.exception and all(rule._replace(exception=first.exception) == first for rule in rules):
+        message = (
+            "each exception in a list belongs to a rule of its own, which changes what the others spare; "
+            "did you mean a set of them, as in `| :{ _n, _m }:`?"
+        )
+        yield Slip(Severity.WARNING, "listed-exceptions", message)
+
+
+def _phones(items: Items) -> list[Bundle]:
+    """Those of a row that holds nothing but plain phones."""
+    phones = [item.phone for item in items if isinstance(item, Segment) and item.phone and not item.matrix.terms]
+    return phones if len(phones) == len(items) else []
+
+
+def _on_change(rule: Rule, text: str) -> Iterator[Slip]:
+    if does_nothing(rule):
+        yield Slip(Severity.WARNING, "no-effect", "a rule with only .. on one side does nothing")
+    old, new = _phones(rule.source), _phones(rule.result)
+    if len(old) == 1 and old[0] & BIT["cons"]:
+        if new == [PHONES["ø"]]:
+            yield Slip(Severity.SLIP, "empty-as-letter", "ø is the vowel; did you mean ∅ or *, which deletes?")
+        if rule.result == (Segment(0, Matrix(GROUPS["S"])),) and old[0] & BIT["strid"]:
+            yield Slip(Severity.WARNING, "group-as-phone", "in a rule, S is the group of sonorants; did you mean ʃ?")
+    if len(old) == 2 and old[0] == old[1] and rule.source[0].at == rule.source[1].at and "$" not in text:
+        phone = ipa.spelling(old[0])
+        message = f"{phone}{phone} matches only {phone}.{phone}, across two syllables; did you mean {phone}:[+long]?"
+        yield Slip(Severity.WARNING, "doubled-phone", message)
+    is_one_kind = len({phone & BIT["syll"] for phone in old + new}) == 1
+    if len(old) == len(new) > 2 and is_one_kind and set(old).isdisjoint(new):
+        before, after = (", ".join(map(ipa.spelling, phones)) for phones in (old, new))
+        message = f"this changes only the whole sequence of {len(old)} phones; did you mean `{before} > {after}`?"
+        yield Slip(Severity.WARNING, "sequence-as-list", message)
+
+
+def _lone_alphas(rule: Rule) -> Iterator[Slip]:
+    found = matrices(item for row in rule.rows for item in row)
+    alphas = [(name, alpha.letter) for matrix in found for name, alpha in matrix.alphas().items()]
+    uses = Counter(letter for _, letter in alphas)
+    # A lone alpha on length has a use: it makes a phone take the whole of a long segment.
+    lone = [letter for name, letter in alphas if uses[letter] == 1 and name not in LENGTH]
+    if len(lone) > 1:
+        message = f"{' and '.join(lone)} are each used once, so nothing agrees; did you mean {lone[0]} throughout?"
+        yield Slip(Severity.WARNING, "lone-alpha", message)
+
+
+def _untied_affricates(rule: Rule, earlier: Collection[Bundle]) -> Iterator[Slip]:
+    """An input such as `tʃ`, after a rule that has written `t͡ʃ`."""
+    for first, second in pairwise(rule.source):
+        if first.at == second.at and len(pair := _phones((first, second))) == 2:
+            letters = [ipa.spelling(phone) for phone in pair]
+            affricate = PHONES.get(TIE.join(letters))
+            if affricate in earlier and affricate not in _phones(rule.result):
+                tied, typed = TIE.join(letters), "^".join(letters)
+                message = f"{''.join(letters)} is two phones; did you mean the affricate {tied} (or {typed})?"
+                yield Slip(Severity.WARNING, "untied-affricate", message)
