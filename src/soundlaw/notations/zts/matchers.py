@@ -15,7 +15,7 @@ from soundlaw.errors import WordError
 from soundlaw.ir import facts
 from soundlaw.notations import building
 from soundlaw.notations.building import assign, compute, let
-from soundlaw.notations.zts.phonemes import is_segment
+from soundlaw.notations.zts.phonemes import Phonemes, is_segment
 from soundlaw.notations.zts.syntax import (
     Alternation,
     Comparison,
@@ -36,11 +36,39 @@ _FAULT = "fault"  # bound if a test needed a key that was not
 Binding = tuple[ir.Symbol, int | None]
 
 
+class Sets:
+    """The sets of segments in a file's rules. Rules that ask for the same set share it, so that an engine
+    tests each segment against it once."""
+
+    def __init__(self, phonemes: Phonemes) -> None:
+        self._phonemes = phonemes
+        self._known: dict[object, ir.Where] = {}
+
+    def literal(self, name: str) -> ir.Pattern:
+        if name in self._phonemes.declared:
+            return ir.among([name])
+        return self._known.setdefault(name, ir.Where(name, lambda symbol: self._phonemes.is_literal(symbol, name)))
+
+    def fitting(self, matcher: Matcher) -> ir.Where:
+        """All that the matcher asks of a segment, whatever else has been matched."""
+        kind, items = matcher.key.kind, matcher.items
+        fixed = tuple(test for test in matcher.tests if not any(isinstance(value, Key) for value in test.values))
+
+        def fits(symbol: ir.Symbol) -> bool:
+            if not is_segment(symbol) or kind not in (None, self._phonemes.segment(symbol).kind):
+                return False
+            return (not items or symbol in items) and all(_passes(self._phonemes, symbol, test, {}) for test in fixed)
+
+        label = " ".join([kind or "*", *items, *(test.feature.name for test in fixed)])
+        return self._known.setdefault((kind, items, fixed), ir.Where(label, fits))
+
+
 class SimpleLowering:
     """`way` is 1 for ltr and -1 for rtl. Lowering follows the order of matching, and checks keys as it goes."""
 
-    def __init__(self, rule: Simple, syntax: Syntax, way: int) -> None:
+    def __init__(self, rule: Simple, syntax: Syntax, sets: Sets, way: int) -> None:
         self._syntax, self._phonemes, self._way = syntax, syntax.phonemes, way
+        self._sets = sets
         self._check_layout(rule)
         self._mentions = Counter(key for side in rule.sides for key in _keys(side))
         self._seen: dict[Key, int] = {}  # the keys met so far, with the lengths of their enumerations
@@ -102,10 +130,8 @@ class SimpleLowering:
 
     def _item(self, item: Item, way: int, behind: bool) -> ir.Pattern:
         match item:
-            case str() if item in self._phonemes.declared:
-                return ir.among([item])
             case str():
-                return ir.Where(item, lambda symbol: self._phonemes.is_literal(symbol, item))
+                return self._sets.literal(item)
             case Edge():
                 return ir.Look(SEGMENT, behind=behind, negated=True)
             case Matcher():
@@ -146,17 +172,11 @@ class SimpleLowering:
         phonemes, key, items = self._phonemes, matcher.key, matcher.items
         references = self._references(matcher)
         self._check_enumeration(matcher)
-        fixed = [test for test in matcher.tests if not any(isinstance(value, Key) for value in test.values)]
         tested = {test.feature.number for test in matcher.tests}
-
-        def fits(symbol: ir.Symbol) -> bool:
-            if not is_segment(symbol) or key.kind not in (None, phonemes.segment(symbol).kind):
-                return False
-            return (not items or symbol in items) and all(self._passes(symbol, test, {}) for test in fixed)
 
         def bind(text: ir.Text, bound: Binding | None, *others: Binding | None) -> Binding | None:
             symbol, known = text[0], dict(zip(references, others, strict=True))
-            if None not in others and not all(self._passes(symbol, test, known) for test in matcher.tests):
+            if None not in others and not all(_passes(phonemes, symbol, test, known) for test in matcher.tests):
                 return None
             if bound is None:
                 return symbol, items.index(symbol) if items else None
@@ -165,7 +185,7 @@ class SimpleLowering:
             pairs = enumerate(zip(phonemes.segment(symbol).values, phonemes.segment(bound[0]).values, strict=True))
             return bound if all(new == old or number in tested for number, (new, old) in pairs) else None
 
-        one = ir.Where(" ".join([str(key), *items, *(test.feature.name for test in matcher.tests)]), fits)
+        one = self._sets.fitting(matcher)
         names = tuple(map(str, references))
         steps: list[ir.Pattern] = [
             ir.Capture("segment", one),
@@ -177,14 +197,6 @@ class SimpleLowering:
         self._seen.setdefault(key, len(items))
         self._sure.add(key)
         return ir.sequence(*steps) if references or self._mentions[key] > 1 else one
-
-    def _value(self, test: Comparison, value: int | Key, known: dict[Key, Any]) -> int:
-        return value if isinstance(value, int) else self._phonemes.segment(known[value][0]).values[test.feature.number]
-
-    def _passes(self, symbol: ir.Symbol, test: Comparison, known: dict[Key, Any]) -> bool:
-        own = self._phonemes.segment(symbol).values[test.feature.number]
-        values = [self._value(test, value, known) for value in test.values]
-        return own in values if test.operator == "=" else all(_ORDERS[test.operator](own, v) for v in values)
 
     def _piece(self, item: Item) -> ir.Piece:
         if isinstance(item, str):
@@ -207,13 +219,25 @@ class SimpleLowering:
             if item.items:
                 return (item.items[index],)
             segment = self._phonemes.segment(symbol)
-            values = list(segment.values)
+            values, known = list(segment.values), dict(zip(keys, bindings, strict=True))
             for test in item.tests:
-                values[test.feature.number] = self._value(test, test.values[0], dict(zip(keys, bindings, strict=True)))
+                values[test.feature.number] = _value(self._phonemes, test, test.values[0], known)
             return (self._phonemes.symbol(segment._replace(values=tuple(values))),)
 
         label = ",".join(item.items or (test.feature.name for test in item.tests))
         return ir.Compute(ir.Function(f"set[{label}]", write, tuple(map(str, keys))))
+
+
+def _value(phonemes: Phonemes, test: Comparison, value: int | Key, known: dict[Key, Any]) -> int:
+    return value if isinstance(value, int) else phonemes.segment(known[value][0]).values[test.feature.number]
+
+
+def _passes(phonemes: Phonemes, symbol: ir.Symbol, test: Comparison, known: dict[Key, Any]) -> bool:
+    own = phonemes.segment(symbol).values[test.feature.number]
+    values = [_value(phonemes, test, value, known) for value in test.values]
+    if test.operator == "=":
+        return own in values
+    return all(_ORDERS[test.operator](own, value) for value in values)
 
 
 def _check(fault: bool | None) -> ir.Text:

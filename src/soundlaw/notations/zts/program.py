@@ -15,7 +15,7 @@ from soundlaw.notations.building import compute, scan
 from soundlaw.notations.parsing import children, suggestion
 from soundlaw.notations.source import Source
 from soundlaw.notations.zts import sizes, slips
-from soundlaw.notations.zts.matchers import SEGMENT, SimpleLowering
+from soundlaw.notations.zts.matchers import SEGMENT, Sets, SimpleLowering
 from soundlaw.notations.zts.phonemes import TAG, Phonemes, is_anonymous, is_segment
 from soundlaw.notations.zts.syntax import Simple, Syntax, text
 
@@ -55,10 +55,10 @@ def read(source: Source) -> ir.Program:
                 case _:
                     changes.append(_change(statement, defaults, syntax))
     tags = sorted({name for change in changes for name in change.parts_of_speech})
-    steps = []
+    steps, sets = [], Sets(syntax.phonemes)
     for change in changes:
         with faults.gathering():
-            steps.append(ir.Change(change.origin, (_rule(change, syntax, tagged=bool(tags)),)))
+            steps.append(ir.Change(change.origin, (_rule(change, syntax, sets, tagged=bool(tags)),)))
     faults.check()
     phonemes = syntax.phonemes
     return ir.Program(
@@ -88,11 +88,11 @@ def _change(tree: Tree[Any], defaults: Options, syntax: Syntax) -> Change:
     return Change(origin, members, _options(children(options) if options else [], defaults, syntax), names)
 
 
-def _rule(change: Change, syntax: Syntax, *, tagged: bool) -> ir.Rule:
+def _rule(change: Change, syntax: Syntax, sets: Sets, *, tagged: bool) -> ir.Rule:
     mirrored, repetition = change.options.direction == "rtl", change.options.repetition
     branches = []
     for member in change.members:
-        for branch in SimpleLowering(member, syntax, -1 if mirrored else 1).branches(repetition):
+        for branch in SimpleLowering(member, syntax, sets, -1 if mirrored else 1).branches(repetition):
             if tagged and mirrored and facts.may_be_empty(branch.pattern):  # the first gap is outside the tag
                 branch = replace(branch, pattern=ir.sequence(ir.behind(ir.ANY), branch.pattern))
             branches.append(branch)
