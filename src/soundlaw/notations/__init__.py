@@ -11,6 +11,7 @@ Beside them:
     foreign       files that are not rules in any of them
     bounds, slips   refusing a file past a limit; remarks on lines that are likely mistakes
     parsing       grammars, and errors that point at a line
+    lexing        tokens without the cost of a parse
     building, resemblance   shorthands for lowerings and for detection
 """
 

@@ -23,19 +23,21 @@ from soundlaw.notations.cscsca.macros import Macros
 from soundlaw.notations.cscsca.shifts import lower_rule
 from soundlaw.notations.cscsca.slips import Slips
 from soundlaw.notations.cscsca.syntax import BOUNDARY, Rule, RuleSyntax
+from soundlaw.notations.lexing import lex
 from soundlaw.notations.parsing import TOO_DEEP, grammar, nests_too_deeply, parse_tokens, unexpected
 from soundlaw.notations.source import Request
 
 _STATEMENT = re.compile(r"(##|PRINT|DEFINE_LAZY|DEFINE|GET_AS_CODE|GET|)(.*)")
 _RULE = r"(?m)^(?<!\\\n)(?!##|PRINT|DEFINE|GET)[^\S\n]*\S"  # the start of a line that is one
 _TOKEN = r"(?:\\.|[^\s><\/&!(){}\[\]=*,#])+|[><\/&!]+|\S"  # closely enough to count them without the lexer
+_SHAPE_SIGNS = {"PHONE": "p", "LBRACE": "{", "COMMA": ",", "RBRACE": "}"}
 _SHAPE = "a rule is `input >> output / before _ after`; a backslash makes a sign a phone"
 
 
 class Reader:
     def __init__(self, request: Request) -> None:
         self._request, self._source = request, request.source
-        self._parser = grammar("cscsca", "rule", "macro", lexer="basic")
+        self._parser = grammar("cscsca", "rule", "macro", lexer="basic", propagate_positions=False)
         self._macros = Macros(self._error)
         self._slips = Slips(self._macros.bodies)
         self._equals_signs: set[tuple[int | None, int | None]] = set()  # where a definition's body starts with one
@@ -86,7 +88,7 @@ class Reader:
 
     def _lex(self, text: str, line: int) -> list[Token]:
         try:
-            tokens = list(self._parser.lex(text))
+            tokens = lex(self._parser, text, "rule")
         except UnexpectedInput as error:
             sign = text[error.column - 1 : error.column]
             advice = "only a sign can be escaped" if sign == "\\" else f"{sign} needs a name straight after it"
@@ -132,7 +134,7 @@ class Reader:
         tokens = [
             token if token is use else Token.new_borrow_pos(token.type, token.value, use)
             for use, expansion in pairs
-            for token in expansion
+            for token in _with_lists_joined(expansion)
         ]
         if token := nests_too_deeply(tokens):
             raise fatal(self._error(TOO_DEEP, token))
@@ -171,6 +173,19 @@ def _continued(number: int, text: str, later: Iterator[tuple[int, str]]) -> list
         if text.startswith("##"):
             text = ""
     return [*texts, (number, text)]
+
+
+def _with_lists_joined(tokens: list[Token]) -> list[Token]:
+    """Each `{a, b, c}` as one token. Such lists are most of what macros bring, and would be parsed at every use."""
+    if len(tokens) < 3:
+        return tokens
+    shape = "".join(_SHAPE_SIGNS.get(token.type, "?") for token in tokens)
+    joined, done = [], 0
+    for found in re.finditer(r"\{p(,p)*\}", shape):
+        start, end = found.span()
+        joined += [*tokens[done:start], Token("PHONES", "{" + ", ".join(tokens[start + 1 : end : 2]) + "}")]
+        done = end
+    return joined + tokens[done:]
 
 
 def _has_long_row(text: str) -> bool:

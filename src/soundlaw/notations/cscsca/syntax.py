@@ -92,6 +92,10 @@ def labels(items: Iterable[Item]) -> list[str]:
     return [item.label for item in walk(items) if not isinstance(item, str | Except) and item.label]
 
 
+def _phone(written: str) -> str:
+    return re.sub(r"\\(.)", r"\1", written) if "\\" in written else str(written)
+
+
 class _Numbering(NamedTuple):
     """Default labels: under what they are counted (None where scopes are free), and the counts so far."""
 
@@ -132,7 +136,7 @@ class RuleSyntax:
     def _item(self, node: Token | Tree[Any], numbering: _Numbering) -> Item:
         free = _Numbering(None, Counter())
         if isinstance(node, Token):
-            return BOUNDARY if node.type == "BOUNDARY" else re.sub(r"\\(.)", r"\1", node)
+            return BOUNDARY if node.type == "BOUNDARY" else _phone(node)
         if node.data == "except":
             if self._part == "output":
                 raise self._error("! narrows what is matched, so it cannot stand in the output", None)
@@ -152,6 +156,8 @@ class RuleSyntax:
             numbering.counts[kind] += 1
         if kind == "any":
             return AnyPhone(label)
+        if isinstance(listed := children(scope)[0], Token):
+            return Selection(label, tuple((_phone(each),) for each in listed[1:-1].split(", ")))
         inner = _Numbering(label and f"{label}, ", Counter())
         options = tuple(self._items(option, inner) for option in children(scope))
         return Selection(label, (*options, ()) if kind == "optional" else options)

@@ -11,6 +11,7 @@ from lark import Token, Tree, UnexpectedInput
 from soundlaw import ir, limits
 from soundlaw.errors import RuleError
 from soundlaw.notations.bounds import TOO_MANY_TOKENS, LimitError, fatal, match_beyond
+from soundlaw.notations.lexing import letters
 from soundlaw.notations.parsing import grammar, unexpected
 from soundlaw.notations.source import Source
 
@@ -60,6 +61,8 @@ class Field(NamedTuple):
 @lru_cache(maxsize=1024)
 def _tree(text: str, start: str) -> Tree[Token]:
     """Rules repeat their parts a great deal. So trees are shared, and must not be changed."""
+    if start == "part" and (text.isalpha() or not text):
+        return Tree("part", list(letters("CHARACTER", text)))
     return grammar("geoff", "part", "expression").parse(text, start=start)
 
 

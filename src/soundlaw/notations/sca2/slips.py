@@ -46,7 +46,8 @@ class Slips:
         self._note(change.number, self._capitals(change, rule))
         self._note(change.number, self._target(change))
         self._note(change.number, self._replacement(change, rule))
-        self._note(change.number, _contexts(change, rule))
+        if change.environment != "_" or change.exception or "[" in change.target:
+            self._note(change.number, _contexts(change, rule))
 
     def remarks(self, *, rewrites_output: bool) -> tuple[ir.Remark, ...]:
         first_lines: dict[str, int] = {}

@@ -10,9 +10,12 @@ from lark import Token
 
 from soundlaw import limits
 from soundlaw.notations.bounds import TOO_MANY_ITEMS
+from soundlaw.notations.lexing import letters
 from soundlaw.notations.parsing import children, grammar
 from soundlaw.notations.sca2.lines import Change
 from soundlaw.notations.source import Source
+
+_SIGNS = frozenset("[\\_#²…()")
 
 
 class Sign(enum.Enum):
@@ -80,6 +83,8 @@ class Syntax:
         )
 
     def _tokens(self, start: str, text: str, change: Change) -> list[Token]:
+        if _SIGNS.isdisjoint(text) and len(text) <= limits.PATTERN_ITEMS:
+            return letters("LETTER", text)
         if (start, text) not in self._parsed:
             items = text if start == "replacement" else re.sub(r"\[[^\]]*\]?", "_", text)
             if len(items) > limits.PATTERN_ITEMS:

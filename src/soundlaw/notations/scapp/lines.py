@@ -19,6 +19,7 @@ from soundlaw.notations.bounds import (
     fatal,
     match_beyond,
 )
+from soundlaw.notations.lexing import lex
 from soundlaw.notations.parsing import TOO_DEEP, grammar, nests_too_deeply, parse_tokens, unexpected
 from soundlaw.notations.scapp.classes import Classes, Node
 from soundlaw.notations.scapp.rules import lower_rule
@@ -48,7 +49,7 @@ class Line:
 
     @cached_property
     def tokens(self) -> list[Token]:
-        return list(_parser().lex(self._text))
+        return lex(_parser(), self._text, "rule")
 
     @cached_property
     def first_word(self) -> str:
