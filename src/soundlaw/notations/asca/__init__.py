@@ -6,7 +6,8 @@ Segments:
     symbols           how a phrase of syllables is written as a row of IR symbols
     matrices          what a matrix tests and sets
 Rules:
-    syntax, lines     a rule's items, and the parser that makes them of a line
+    syntax            a rule's items
+    tokens, lines     a line as a tree, and the tree as items
     checks, advice    where each item may stand, and what to say of a rule that is refused
     slips, quirks     remarks on rules that are likely mistakes, and on those that the original gets wrong
     matching          items as patterns, read in either direction

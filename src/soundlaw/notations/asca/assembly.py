@@ -97,9 +97,8 @@ class _Cascade:
 
 
 def _named(rule: Rule) -> Iterator[Segment | Syllable]:
-    for item in walk(item for row in rule.rows for item in row):
-        if isinstance(item, Segment | Syllable):
-            yield item
+    for item in rule.terms():
+        yield item
         if isinstance(item, Segment):
             yield from item.excluded
 

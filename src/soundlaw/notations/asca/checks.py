@@ -86,6 +86,8 @@ def check_output(row: Items, line: Line) -> None:
 
 
 def _check_settable(matrix: Matrix, at: int, line: Line) -> None:
+    if not matrix.terms:
+        return
     for name, value in matrix.terms.items():
         if name in NODES and isinstance(value, Alpha) and value.inverted:
             raise line.error(f"an inverted alpha says only that {name} differs, so it cannot be set", at)
@@ -132,6 +134,8 @@ def check_insertable(items: Items, line: Line) -> None:
 
 def _check_variables(rule: Rule, line: Line) -> None:
     """An alpha or a reference must be bound somewhere before the output, and an exception binds nothing."""
+    if not any(item.reference is not None or item.matrix.alphas() for item in rule.terms()):
+        return
 
     def bound_by(rows: Iterable[Items]) -> set[object]:
         found = [item for row in rows for item in walk(row) if isinstance(item, Segment | Syllable)]

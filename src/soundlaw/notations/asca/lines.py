@@ -9,7 +9,7 @@ from lark import Token, Tree, UnexpectedInput
 
 from soundlaw import limits
 from soundlaw.errors import RuleError, WordError
-from soundlaw.notations.asca import advice, ipa
+from soundlaw.notations.asca import advice, ipa, tokens
 from soundlaw.notations.asca.matrices import GROUPS, NAMES, Alpha, Matrix
 from soundlaw.notations.asca.syntax import (
     Environment,
@@ -25,7 +25,7 @@ from soundlaw.notations.asca.syntax import (
     is_sign,
     walk,
 )
-from soundlaw.notations.parsing import TOO_DEEP, children, grammar, suggestion, unexpected
+from soundlaw.notations.parsing import TOO_DEEP, children, suggestion, unexpected
 from soundlaw.notations.source import Source
 
 _LONGEST = 10 * limits.PATTERN_ITEMS  # characters
@@ -52,7 +52,7 @@ class Line:
     def parse(self, start: str, shape: str) -> Tree[Any]:
         self._check_size()
         try:
-            tree = grammar("asca", "rule", "into", "from", propagate_positions=False).parse(self.text, start=start)
+            tree = tokens.parse(self.text, start)
         except UnexpectedInput as error:
             if start == "rule" and (known := advice.on_line(self.text)):
                 raise self.error(*known) from None

@@ -94,7 +94,7 @@ class Matrix:
         return Matrix({name: value for name, value in self.terms.items() if name in names})
 
     def alphas(self, names: tuple[str, ...] = SEGMENTAL + LENGTH + STRESS) -> dict[str, Alpha]:
-        return {name: value for name, value in self.terms.items() if name in names and isinstance(value, Alpha)}
+        return {name: value for name, value in self.terms.items() if isinstance(value, Alpha) and name in names}
 
     def fits(self, names: tuple[str, ...], subject: int) -> bool:
         """Whether a bundle, a length or a stress has the signs given for `names`, and values for the alphas."""

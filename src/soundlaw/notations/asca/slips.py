@@ -13,7 +13,7 @@ from soundlaw.notations.asca import ipa
 from soundlaw.notations.asca.chart import PHONES, TIE
 from soundlaw.notations.asca.features import BIT, Bundle
 from soundlaw.notations.asca.matrices import GROUPS, LENGTH, Matrix
-from soundlaw.notations.asca.syntax import Items, Rule, Segment, does_nothing, matrices
+from soundlaw.notations.asca.syntax import Items, Rule, Segment, does_nothing
 from soundlaw.notations.slips import misspelt
 
 _CLASS_NAMES = {
@@ -93,8 +93,9 @@ def _on_change(rule: Rule, text: str) -> Iterator[Slip]:
 
 
 def _lone_alphas(rule: Rule) -> Iterator[Slip]:
-    found = matrices(item for row in rule.rows for item in row)
-    alphas = [(name, alpha.letter) for matrix in found for name, alpha in matrix.alphas().items()]
+    alphas = [(name, alpha.letter) for item in rule.terms() for name, alpha in item.matrix.alphas().items()]
+    if len(alphas) < 2:
+        return
     uses = Counter(letter for _, letter in alphas)
     # A lone alpha on length has a use: it makes a phone take the whole of a long segment.
     lone = [letter for name, letter in alphas if uses[letter] == 1 and name not in LENGTH]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import NamedTuple, TypeAlias
 
 from soundlaw.notations.asca.features import Bundle
@@ -96,11 +97,9 @@ def is_just(items: Items, *texts: str) -> bool:
 
 
 def rows_in(item: Item) -> tuple[Items, ...]:
-    if isinstance(item, Segment):
+    if isinstance(item, (Segment, Sign)):
         return ()
-    if isinstance(item, Set):
-        return item.members
-    return () if isinstance(item, Sign) else (item.items,)
+    return item.members if isinstance(item, Set) else (item.items,)
 
 
 def members(item: Item) -> list[Segment]:
@@ -112,8 +111,9 @@ def members(item: Item) -> list[Segment]:
 def walk(items: Iterable[Item]) -> Iterator[Item]:
     for item in items:
         yield item
-        for row in rows_in(item):
-            yield from walk(row)
+        if not isinstance(item, (Segment, Sign)):
+            for row in rows_in(item):
+                yield from walk(row)
 
 
 def matrices(items: Iterable[Item]) -> Iterator[Matrix]:
@@ -147,6 +147,10 @@ class Rule(NamedTuple):
     @property
     def rows(self) -> tuple[Items, ...]:
         return self.source, self.result, *self.environments
+
+    def terms(self) -> list[Segment | Syllable]:
+        """All of its items that can have a matrix."""
+        return [item for item in walk(chain(*self.rows)) if isinstance(item, (Segment, Syllable))]
 
     def mirrored(self) -> Rule:
         context, exception = (tuple(map(mirror, rows)) for rows in (self.context, self.exception))
