@@ -19,7 +19,7 @@ def extension(name, folder):
         sorted(glob(f"src/soundlaw/{folder}/*.c")),
         depends=glob(f"src/soundlaw/{folder}/*.h"),
         # -O2, which some builds use, makes the kernel 40% slower.
-        extra_compile_args=["/std:c11"] if sys.platform == "win32" else ["-std=c11", "-O3"],
+        extra_compile_args=["/std:c11"] if sys.platform == "win32" else ["-std=c11", "-O3", "-fvisibility=hidden"],
         define_macros=[("Py_LIMITED_API", "0x030B0000")] if STABLE_ABI else [],
         py_limited_api=STABLE_ABI,
         optional=True,

@@ -10,7 +10,7 @@ PyObject *as_string(const int32_t *symbols, int32_t length) {
 
 /* The oracle may answer for a whole range of symbols at once. */
 int ask_member(VM *vm, int32_t set, int32_t symbol) {
-    int first, count = 0;
+    int first = 0, count = 0;
     const char *members;
     Py_ssize_t size;
     uint8_t verdicts[256];
@@ -40,8 +40,8 @@ void describe(VM *vm, Value value) {
 
 /* The oracle gets the key as it is, and gives the bytes of an Answer. */
 static int32_t ask_function(VM *vm) {
-    char *bytes;
-    Py_ssize_t size, key_size = vm->key.size * (Py_ssize_t)sizeof(int32_t);
+    char *bytes = NULL;
+    Py_ssize_t size = 0, key_size = vm->key.size * (Py_ssize_t)sizeof(int32_t);
     PyObject *reply = PyObject_CallMethod(vm->oracle, "call", "y#", (const char *)vm->key.items, key_size);
     if (!reply || PyBytes_AsStringAndSize(reply, &bytes, &size) < 0) {
         Py_XDECREF(reply);
