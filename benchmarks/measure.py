@@ -1,11 +1,13 @@
 """Timing. Each figure is the best of several runs, and rivals take turns so that they meet the same noise."""
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 from time import perf_counter
+from typing import NamedTuple
 
 SOUNDLAW = str(Path(sys.executable).with_name("soundlaw"))
 SCRATCH = tempfile.TemporaryDirectory(prefix="soundlaw-benchmarks-")
@@ -36,6 +38,29 @@ def process(*arguments, stdin=os.devnull, output="out.txt"):
     return run
 
 
+class Usage(NamedTuple):
+    cpu: float  # seconds
+    status: int
+
+
+def usage(*arguments):
+    """Of one whole process, with an empty cache. Its output is left in out.txt."""
+    shutil.rmtree(FOLDER / "cache", ignore_errors=True)
+    command = list(map(str, arguments))
+    with open(FOLDER / "out.txt", "wb") as output:
+        child = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.DEVNULL)
+        _, status, used = os.wait4(child.pid, 0)
+    child.returncode = os.waitstatus_to_exitcode(status)
+    return Usage(used.ru_utime + used.ru_stime, child.returncode)
+
+
+def least_cpu(*commands, runs=7):
+    """The best CPU seconds of each. Status 1 passes, since it only says that a word failed or missed."""
+    rounds = [[usage(*command) for command in commands] for _ in range(runs)]
+    assert all(each.status in (0, 1) for row in rounds for each in row), commands
+    return [min(each.cpu for each in column) for column in zip(*rounds, strict=True)]
+
+
 def written(name, words):
     (path := FOLDER / name).write_text("".join(word + "\n" for word in words), encoding="utf-8")
     return path
@@ -50,6 +75,11 @@ def peak_megabytes(arguments, feed=()):
         child.stdin.writelines(feed)
         child.stdin.close()
         return int(child.stdout.read()) / 1024
+
+
+def rounded(number):
+    """To three figures."""
+    return f"{float(f'{number:.3g}'):,.0f}" if number >= 100 else f"{number:.3g}"
 
 
 def floor():

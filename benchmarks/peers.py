@@ -1,88 +1,50 @@
-"""Other programs on the same work, each if it is on the PATH."""
+"""Other programs on the same work, each if it is on the PATH: do they agree with us, and how fast is foma?"""
 
 import shutil
-import subprocess
 
-import pynini
-from measure import FOLDER, SOUNDLAW, best, process, written
-from workloads import lines
+import original
+from everyday import usable_words
+from measure import FOLDER, SOUNDLAW, best, process, rounded, written
+from workloads import distinct_words, lines
 
-from soundlaw.compiler.arrays import Arcs
+import soundlaw
 
-_THEIR_WORDS = 5_000
-
-
-def table(results):
-    yield "| Peer | Workload | Its words a second | Ours | Times | Disagreements |"
-    yield "| --- | --- | --: | --: | --: | --- |"
-    peers = {
-        "flookup": (_flookup, results[:1]),
-        "asca": (_asca, [each for each in results if each.workload.rules.suffix == ".rsca"]),
-        "cscsca": (_cscsca, [each for each in results if each.machine._compiled.source[0]["notation"] == "cscsca"]),
-    }
-    for name, (peer, cases) in peers.items():
-        if not shutil.which(name):
-            yield f"| {name} | not installed | | | | |"
-            continue
-        for each in cases:
-            yield f"| {name} | {each.workload.name} | {_compared(peer, each)} |"
+_MADE_UP = 2_000
 
 
-def _accepted(peer, result, words):
-    """Without the words on which the peer fails, since one of those aborts its whole run."""
-    try:
-        peer(result, written("peer.wsca", words))[0]()
-    except subprocess.CalledProcessError:
-        half = len(words) // 2
-        return [*_accepted(peer, result, words[:half]), *_accepted(peer, result, words[half:])] if half else []
-    return words
+def table(first, cases):
+    yield "| Peer | Workload | Disagreements |"
+    yield "| --- | --- | --- |"
+    yield f"| flookup | {first.name} | {_flookup(first) if shutil.which('flookup') else 'not installed'} |"
+    for workload in cases if original.IS_INSTALLED else ():
+        yield f"| asca | {workload.name} | {_asca(workload)} |"
 
 
-def _compared(peer, result):
-    """Whole processes on one core. Each side gets enough words to outweigh its start-up."""
-    lexicon = result.workload.lexicon
-    made_up = result.words[:_THEIR_WORDS] if peer is _flookup else _accepted(peer, result, result.words[:_THEIR_WORDS])
-    words = [*lexicon, *made_up]
-    action, read = peer(result, written("peer.wsca", words))
-    many, machine = result.words * 15, next(FOLDER.glob(f"{result.workload.name}.f??"))
-    theirs, ours = best(action, process(SOUNDLAW, "apply", machine, written("ours.txt", many), "-j1"), runs=3)
-    theirs, ours = len(words) / theirs, len(many) / ours
-    differ = [own != other for own, other in zip(result.machine.apply_all(words), read(), strict=True)]
-    agreement = f"{sum(differ[: len(lexicon)])} of its {len(lexicon)} words; "
-    agreement += f"{sum(differ[len(lexicon) :])} of {len(made_up):,} made up"
-    if len(made_up) < _THEIR_WORDS:
-        agreement += f", and it fails on {_THEIR_WORDS - len(made_up)} more"
-    return f"{theirs:,.0f} | {float(f'{ours:.3g}'):,.0f} | {ours / theirs:,.0f} | {agreement}"
+def _disagreements(workload, words, theirs):
+    ours = soundlaw.read(workload.rules).apply_all(words)
+    return f"{sum(own != other for own, other in zip(ours, theirs, strict=True))} of {len(words):,}"
 
 
-def _flookup(result, path):
-    arcs = Arcs.of(pynini.Fst.read_from_string(bytes(result.machine._compiled.whole.data)))
-
-    def state(number):  # foma starts in state 0
-        return {arcs.start: 0, 0: arcs.start}.get(number, number)
-
-    def symbol(label):
-        return chr(label) if label else "@0@"
-
-    columns = (column.tolist() for column in (arcs.source, arcs.target, arcs.input, arcs.output))
-    rows = [f"{state(p)}\t{state(q)}\t{symbol(a)}\t{symbol(b)}" for p, q, a, b in zip(*columns, strict=True)]
-    att = written("whole.att", rows + [str(state(n)) for n, weight in enumerate(arcs.final) if weight == 0])
-    process("foma", "-e", f"read att {att}", "-e", f"save stack {FOLDER / 'whole.foma'}", "-s")()
-    action = process("flookup", "-i", "-x", "-w", "", FOLDER / "whole.foma", stdin=path, output="theirs.txt")
-    return action, lambda: lines(FOLDER / "theirs.txt")
+def _asca(workload):
+    found = []
+    made_up = original.timed(workload.rules, usable_words(workload, _MADE_UP), [_MADE_UP]).words
+    for words in (workload.lexicon, made_up):
+        (output := FOLDER / "results.wsca").unlink(missing_ok=True)
+        process(*original.command(workload.rules, written("theirs.wsca", words), "-o", output))()
+        found.append(_disagreements(workload, words, output.read_text(encoding="utf-8").splitlines()))
+    return f"{found[0]} words of its list; {found[1]} made up"
 
 
-def _asca(result, path):
-    output = FOLDER / "theirs.wsca"
-
-    def action():
-        output.unlink(missing_ok=True)
-        process("taskset", "-c", "0", "asca", "run", path, "-r", result.workload.rules, "-o", output)()
-
-    return action, lambda: output.read_text(encoding="utf-8").splitlines()
-
-
-def _cscsca(result, path):
-    output = FOLDER / "theirs.txt"
-    action = process("cscsca", "sca", result.workload.rules, "-q", "-w", output, "-r", path)
-    return action, lambda: output.read_text(encoding="utf-8").splitlines()
+def _flookup(workload):
+    """It runs our one transducer. Each side gets enough words to outweigh its start-up."""
+    att, fst, stack = FOLDER / "whole.att", FOLDER / "whole.fst", FOLDER / "whole.foma"
+    machine = soundlaw.read(workload.rules).compile(workload.lexicon)
+    machine.save(att)
+    machine.save(fst)
+    process("foma", "-e", f"read att {att}", "-e", f"save stack {stack}", "-s")()
+    many = distinct_words(workload, 2_000_000)
+    words = [*workload.lexicon, *many[: 10 * _MADE_UP]]
+    flookup = process("flookup", "-i", "-x", "-w", "", stack, stdin=written("theirs.in", words), output="theirs.txt")
+    theirs, ours = best(flookup, process(SOUNDLAW, "apply", fst, written("ours.txt", many), "-j1"), runs=2)
+    speeds = f"{rounded(len(words) / theirs)} words a second, against our {rounded(len(many) / ours)}"
+    return f"{_disagreements(workload, words, lines(FOLDER / 'theirs.txt'))}; it does {speeds}"

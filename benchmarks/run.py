@@ -1,75 +1,84 @@
-"""Run every benchmark, and write the tables and the plot into docs/benchmarks.md."""
+"""Run the benchmarks, and write their tables and the plot into docs/benchmarks.md."""
 
 import argparse
 import os
 import platform
 import re
+from importlib import import_module
 from pathlib import Path
 
+import bulk
+import compiling
 import engines
+import everyday
+import original
 import peers
-import targets
 from measure import floor
-from workloads import HERE, workloads
+from workloads import HERE, named, workloads
 
 DOCS = HERE.parent / "docs"
-
-
-def plot(results, path):
-    import matplotlib
-
-    matplotlib.use("svg")
-    from matplotlib import pyplot
-
-    pyplot.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "soundlaw", "font.family": "sans-serif"})
-    figure, axes = pyplot.subplots(figsize=(8, 0.33 * len(results) + 1.4), layout="constrained")
-    names = [each.workload.name for each in results]
-    series = (
-        ("original tool (recorded)", "s", "#8a8a8a", [each.workload.original or float("nan") for each in results]),
-        ("interpreter", "o", "#e08e0b", [1 / each.interpreter for each in results]),
-        ("bare pynini", "^", "#5b9bd5", [1 / each.pynini for each in results]),
-        ("kernel", "D", "#b3261e", [1 / each.kernel for each in results]),
-    )
-    for label, marker, colour, speeds in series:
-        axes.plot(speeds, names, marker, color=colour, label=label)
-    axes.set(xscale="log", xlabel="words a second, on one core")
-    axes.xaxis.set_major_formatter("{x:,.0f}")
-    axes.invert_yaxis()
-    axes.grid(color="#e4e4e4")
-    axes.spines[:].set_visible(False)
-    figure.legend(loc="outside upper center", ncols=len(series), frameon=False)
-    figure.savefig(path, metadata={"Date": None, "Creator": None})
+_IN_THE_KERNEL_TABLE = r"^(?!everyday|sca2|lexurgy)|kharulian|lyzian"
 
 
 def hardware():
     cpuinfo = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None
-    return f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+    machine = f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+    yield f"Measured on {machine}."
+
+
+def sections(cases, scale, plot):
+    """For each table of the page, a function that gives its rows."""
+    asca = [each for each in cases if each.is_asca]
+    others = [each for each in cases if not each.is_asca and not each.is_large]
+    staged = named(cases, "asca/proto-germanic") or (asca or cases)[-1]
+
+    def scaling():
+        sizes = [10, 200, 2_000, 20_000, 200_000, 1_000_000, 5_000_000]
+        points = list(everyday.scaling(staged, [size for size in sizes if size * scale <= sizes[-1]]))
+        everyday.plot(points, f"{staged.rules.name}, from source", plot)
+        return everyday.scaling_table(points)
+
+    return {
+        "hardware": hardware,
+        "scaling": scaling,
+        "asca": lambda: everyday.asca_table(asca if original.IS_INSTALLED else [], [2_000, 20_000, 200_000 // scale]),
+        "recorded": lambda: everyday.recorded_table(others),
+        "commands": lambda: everyday.commands_table(staged, cases[0], 200_000 // scale),
+        "editor": lambda: import_module("editor").table(),
+        "applying": lambda: engines.table(
+            [each for each in cases if re.search(_IN_THE_KERNEL_TABLE, each.name)], floor()
+        ),
+        "bulk": lambda: bulk.table(cases[0], scale),
+        "compiling": lambda: compiling.table(cases),
+        "ancestors": lambda: import_module("ancestors").table(),
+        "peers": lambda: peers.table(cases[0], asca),
+    }
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tables", nargs="*", help="those to measure again, as the page's comments name them")
     parser.add_argument("--only", default="", help="a regular expression on workload names; prints, and writes nothing")
-    parser.add_argument("--scale", type=int, default=1, help="divide the word counts of whole-process runs by this")
+    parser.add_argument("--scale", type=int, default=1, help="divide the largest word counts by this; writes nothing")
     arguments = parser.parse_args()
-    results = [engines.measured(each) for each in workloads() if re.search(arguments.only, each.name)]
-    least = floor()
-    sections = {
-        "hardware": [f"Measured on {hardware()}. The floor there is {least:.2f} ns a symbol for each sweep."],
-        "applying": engines.applying_table(results, least),
-        "compiling": engines.compiling_table(results),
-        "peers": peers.table(results),
-        "targets": targets.table(results[0], arguments.scale),
-    }
-    page = (DOCS / "benchmarks.md").read_text(encoding="utf-8")
-    for name, rows in sections.items():
-        print(text := "\n".join(rows), end="\n\n", flush=True)
-        page = re.sub(
-            rf"(?s)(<!-- {name} -->\n).*?(<!-- end -->)", lambda found, text=text: f"{found[1]}{text}\n{found[2]}", page
-        )
-    if not arguments.only and arguments.scale == 1:
-        (DOCS / "benchmarks.md").write_text(page, encoding="utf-8")
-        plot(results, DOCS / "speed.svg")
+    writes = not arguments.only and arguments.scale == 1
+    cases = [each for each in workloads() if re.search(arguments.only, each.name)]
+    tables = sections(cases, arguments.scale, DOCS / "speed.svg" if writes else os.devnull)
+    for name in arguments.tables or tables:
+        rows = []
+        for row in tables[name]():
+            print(row, flush=True)
+            rows.append(row)
+        print()
+        if writes:
+            _write(name, "\n".join(rows))
+
+
+def _write(name, text):
+    path = DOCS / "benchmarks.md"
+    before, opening, rest = path.read_text(encoding="utf-8").partition(f"<!-- {name} -->\n")
+    path.write_text(f"{before}{opening}{text}\n{rest[rest.index('<!-- end -->') :]}", encoding="utf-8")
 
 
 if __name__ == "__main__":

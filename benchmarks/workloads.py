@@ -19,7 +19,12 @@ class Workload(NamedTuple):
     lexicon: list[str]
     expected: list[str] | None = None  # the original tool's results for the lexicon
     original: int | None = None  # its words a second, as recorded with the workload, on another machine
+    original_process: float | None = None  # and its CPU seconds for a whole process on 2,000 words
     is_large: bool = False
+
+    @property
+    def is_asca(self):
+        return self.rules.suffix == ".rsca"
 
 
 def lines(path):
@@ -38,36 +43,57 @@ _SHARED = (
     ("asca/proto-germanic.rsca", "proto-germanic.ipa.wsca", "proto-germanic.expected", 6_100),
     ("asca/proto-west-germanic.rsca", "proto-west-germanic.ipa.wsca", "proto-west-germanic.expected", 4_700),
     ("asca/anaki.rsca", "anaki.wsca", "anaki.expected", 5_800),
+    *((f"everyday/{name}.rsca", f"{name}.wsca", None, None) for name in ("tonal", "romance", "semitic", "island")),
+    ("everyday/slavic.sca", "slavic.words", None, None),
+    ("everyday/andean.zt", "andean.words", None, None),
+    ("everyday/germanic.sca", "germanic.words", None, None),
 )
+_LISTED = (("sca2", ".sc", ".words"), ("lexurgy", ".lsc", ".wli"))  # each in the last table of its SOURCES.md
 
 
 def workloads():
     """The shared workloads if they are there, and else the examples; and the German lexicon if it is installed."""
-    if SHARED.is_dir():
-        for rules, words, expected, original in _SHARED:
-            path = SHARED / rules
-            yield Workload(
-                path.stem, path, lines(path.parent / words), expected and lines(path.parent / expected), original
-            )
-    else:
-        for name in ("coastal.sca", "highland.rules", "river.zt", "island.sca", "valley.rsca"):
-            words = lines(EXAMPLES / ("valley.wsca" if name.endswith(".rsca") else "proto.words"))
-            yield Workload(Path(name).stem, EXAMPLES / name, [word.partition("#")[0].strip() for word in words])
+    yield from _shared() if SHARED.is_dir() else _examples()
     if find_spec("gruut_lang_de"):
         import gruut_lang_de
 
-        rows = sqlite3.connect(gruut_lang_de.get_lang_dir() / "lexicon.db").execute(
-            "SELECT phonemes FROM word_phonemes"
-        )
+        database = sqlite3.connect(gruut_lang_de.get_lang_dir() / "lexicon.db")
+        rows = database.execute("SELECT phonemes FROM word_phonemes")
         words = list(dict.fromkeys(phonemes.replace(" ", "") for (phonemes,) in rows))
-        yield Workload("german", HERE / "german.sca", words, is_large=True)
+        yield Workload("geoff/german", HERE / "german.sca", words, is_large=True)
+
+
+def _shared():
+    for rules, words, expected, original in _SHARED:
+        path = SHARED / rules
+        results = lines(path.parent / expected) if expected else None
+        yield Workload(rules.partition(".")[0], path, lines(path.parent / words), results, original)
+    for folder, rules, words in _LISTED:
+        sources = (SHARED / folder / "SOURCES.md").read_text(encoding="utf-8")
+        for name, speed, seconds in re.findall(r"(?m)^\| `([\w-]+)` \|.*\| ([\d,]+) \| ([\d.]+) \|$", sources):
+            path = SHARED / folder / f"{name}{rules}"
+            lexicon, results = lines(path.with_suffix(words)), lines(path.with_suffix(".expected"))
+            yield Workload(f"{folder}/{name}", path, lexicon, results, int(speed.replace(",", "")), float(seconds))
+
+
+def _examples():
+    for name in ("coastal.sca", "highland.rules", "river.zt", "island.sca", "valley.rsca"):
+        words = lines(EXAMPLES / ("valley.wsca" if name.endswith(".rsca") else "proto.words"))
+        yield Workload(Path(name).stem, EXAMPLES / name, [word.partition("#")[0].strip() for word in words])
+
+
+def named(cases, name):
+    """The workload of that name, if it is there."""
+    return next((each for each in cases if each.name == name), None)
 
 
 def distinct_words(workload, count):
     """The lexicon's own syllables, recombined at random: repeats would flatter the cache."""
     if workload.is_large:
         return workload.lexicon[:count]
-    marks_syllables = workload.rules.suffix == ".rsca"
+    if large := _own_large_list(workload):
+        return large[:count]
+    marks_syllables = workload.is_asca
     vowel = "[aeiouāēīōūʌɯ]+:?"
     cut = r"[.ˈˌ']?[^.ˈˌ']+" if marks_syllables else rf"(?:(?!{vowel}).)*{vowel}(?:(?:(?!{vowel})[^#])*(?:#.*)?$)?"
     words = [parts for line in workload.lexicon for word in line.split() if (parts := re.findall(cut, word))]
@@ -83,6 +109,11 @@ def distinct_words(workload, count):
         if repeats == 30:
             lengths.append(lengths[-1] + 1)
     return list(found)
+
+
+def _own_large_list(workload):
+    path = workload.rules.with_name(f"{workload.rules.stem}-large.wli")
+    return lines(path) if path.exists() else []
 
 
 def generated_cascade(count):

@@ -1,4 +1,4 @@
-"""Whole processes on one workload: against sed, with threads, from source, through a pipe, and at scale."""
+"""Millions of words on one workload: against sed, with threads, from source, through a pipe, and at scale."""
 
 import random
 import shutil
@@ -20,8 +20,8 @@ def _cold(*arguments):
     return run
 
 
-def table(result, scale):
-    workload, count = result.workload, 5_000_000 // scale
+def table(workload, scale):
+    count = 5_000_000 // scale
     words = distinct_words(workload, count)
     path, fst = written("many.txt", words), FOLDER / "main.fst"
     compiling = [SOUNDLAW, "compile", workload.rules, "--lexicon", written("lexicon.txt", workload.lexicon), "-o", fst]
@@ -44,49 +44,51 @@ def table(result, scale):
     one, two = best(*(process(SOUNDLAW, "apply", fst, longer, "-j", jobs) for jobs in (1, 2)))
     yield f"| Two threads against one, on those words six times over | {one / two:.2f} times |"
     longer.unlink()
-    million = words[: count // 5]
-    (taken,) = best(lambda: result.machine.apply_all(million), runs=15)
+    million, machine = words[: count // 5], soundlaw.load(fst)
+    (taken,) = best(lambda: machine.apply_all(million), runs=15)
     yield f"| `machine.apply_all` | {len(million) / taken / 1e6:.1f} million words a second |"
     bare, single = best(
         process(sys.executable, "-c", "pass"), process(SOUNDLAW, "apply", fst, "--word", words[0]), runs=40
     )
     yield f"| One word through the .fst | {(single - bare) * 1e3:.0f} ms beyond a bare Python |"
-    (first,) = best(_cold(workload.rules, "--engine", "fst", FOLDER / "lexicon.txt"), runs=3)
-    _cold(workload.rules, path)()
+    (first,) = best(_cold(workload.rules, path), runs=2)
     cached, compiled = best(process(SOUNDLAW, "apply", workload.rules, path), process(SOUNDLAW, "apply", fst, path))
-    yield f"| From source | ready in {first:.1f} s the first time; then {cached / compiled:.2f} of the .fst's time |"
+    later = f"then, from the cache, {cached / compiled:.2f} of the .fst's time"
+    yield f"| Those words from source | {first:.1f} s the first time; {later} |"
     yield f"| `--engine auto` against the better engine, with no cache | {'; '.join(_auto(workload, words))} |"
     megabytes = peak_megabytes([SOUNDLAW, "apply", fst], [path.read_bytes()] * 10)
     yield f"| {count * 10:,} words through a pipe | {megabytes:.0f} MB at the peak |"
-    if cascade._record[0]["notation"] == "geoff":
+    if cascade._lowered.requests[0].notation == "geoff":
         yield from _chance(workload, words[:100_000])
     yield from _long_cascades(words[:100_000])
 
 
 def _auto(workload, words):
-    for count in (10, 200, 1_000, 3_000, 10_000, 100_000, 2 * len(words)):
-        path = written("auto.txt", (words * 2)[:count])
-        engines = ["auto", "fst"] + ["interpreter"] * (count <= 10_000)
-        auto, *fixed = best(*(_cold(workload.rules, path, "--engine", engine) for engine in engines), runs=3)
+    for count in (200, 20_000, 200_000, 600_000, len(words)):
+        path = written("auto.txt", words[:count])
+        engines = ["auto", "fst", "interpreter"] if count <= 600_000 else ["auto", "fst"]
+        auto, *fixed = best(*(_cold(workload.rules, path, "--engine", engine) for engine in engines), runs=2)
         yield f"{count:,} words, {auto / min(fixed):.2f}"
 
 
 def _kernel_seconds(machines, words):
     text = joined(words)
-    return best(*(lambda machine=machine: machine._batches.block(text, 0) for machine in machines), runs=15)
+    return best(*(lambda machine=machine: machine._compiled.batches().block(text, 0) for machine in machines), runs=15)
 
 
 def _chance(workload, words):
     """The workload's own rules, some of them made optional. Only Geoff's notation has a flag for that."""
     rules = workload.rules.read_text(encoding="utf-8").split("\n")
     places = [
-        step.origin.line - 1 for step in soundlaw.read(workload.rules)._program.steps if isinstance(step, ir.Change)
+        step.origin.line - 1
+        for step in soundlaw.read(workload.rules)._lowered.program.steps
+        if isinstance(step, ir.Change)
     ]
     counts = (0, 1, len(places) // 30 + 1, len(places) // 10 + 1)
     machines = []
     for count in counts:
         chosen = set(random.Random(0).sample(places, count))
-        text = "\n".join(rule + " 50" * (at in chosen) for at, rule in enumerate(rules))
+        text = "\n".join(f"{rule} 50" if at in chosen else rule for at, rule in enumerate(rules))
         machines.append(soundlaw.parse(text).compile(workload.lexicon))
     machines.append(soundlaw.parse("\n".join([*rules, "* a <@+ae> _"])).compile(workload.lexicon))
     plain, *others = _kernel_seconds(machines, words)
@@ -101,5 +103,5 @@ def _long_cascades(words):
         taken = seconds(lambda cascade=cascade, machines=machines: machines.append(cascade.compile(words[:10_000])))
         assert machines[0].apply_all(words[:100]) == list(map(cascade.interpret, words[:100]))
         each = _kernel_seconds(machines, words)[0] / len(words)
-        stages = len(machines[0]._compiled.stages)
+        stages = len(machines[0]._compiled.artifact.stages)
         yield f"| {count:,} generated rules | {stages} stages in {taken:.1f} s; {each * 1e9:.0f} ns a word |"
