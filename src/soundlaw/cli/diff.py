@@ -2,7 +2,6 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import click
 
@@ -10,9 +9,7 @@ from soundlaw.cli.options import Inputs, reads, states_option
 from soundlaw.cli.terminal import echo, print_table
 from soundlaw.common.wording import counted
 from soundlaw.notations import NAMES
-
-if TYPE_CHECKING:
-    from soundlaw.tasks.diff import Difference
+from soundlaw.tasks.diff import Difference, diff
 
 SAME, DIFFERENT, UNPROVED = 0, 1, 3
 
@@ -27,7 +24,7 @@ SAME, DIFFERENT, UNPROVED = 0, 1, 3
     metavar="WORDS",
     help="List the words of this lexicon that change; its letters are the alphabet.",
 )
-@click.option("--alphabet", metavar="LETTERS", help="[default: the letters that the rules name, and two more]")
+@click.option("--alphabet", metavar="LETTERS", help="[default: all that the rules tell apart]")
 @click.option(
     "--limit",
     type=click.IntRange(1),
@@ -54,8 +51,6 @@ def command(
                 1  they differ
                 3  no difference was found, but there is no proof
     """
-    from soundlaw.tasks.diff import diff
-
     files = inputs.rules(old)
     cascades = files.single(), files.other(new, new_notation or inputs.notation).single()
     with inputs.terminal.waiting():
@@ -69,14 +64,17 @@ def command(
         kind = "The shortest words on which they differ:" if found.are_shortest else "Words on which they differ:"
         _show(kind, found.differences, old, new)
         sys.exit(DIFFERENT)
+    scope = f"over the alphabet {' '.join(found.alphabet)}"
     if found.obstacle:
         echo(f"Not proved: {found.obstacle}.")
         echo(
-            f"They agree on every word of up to {counted(found.exhausted, 'letter')} {found.scope}, "
+            f"They agree on every word of up to {counted(found.exhausted, 'letter')} {scope}, "
             f"and on {counted(found.sampled, 'longer word')} drawn at random."
         )
         sys.exit(UNPROVED)
-    echo(f"Proved equivalent for all single words {found.scope}.")
+    if found.sounds:
+        scope += f" whose sounds, stresses and tones are among these: {' '.join(found.sounds)}"
+    echo(f"Proved equivalent for all single words {scope}.")
     sys.exit(SAME)
 
 

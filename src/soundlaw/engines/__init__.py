@@ -2,6 +2,7 @@
 
 lowered       rule files as a program, with its interpreter
 inventory     which symbols to compile for
+telling       words that show all that the rules can tell apart, for an inventory that proves something
 compiled      a program as transducers and tables; its file; and whether that is still current
 fingerprint   what tells one lowering, or one release, from another
 cache         compiled cascades kept between runs

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from string import ascii_letters, ascii_lowercase
+from string import ascii_lowercase
 
 from soundlaw import ir
 from soundlaw.common.phrases import WHITE_SPACE
@@ -15,7 +15,8 @@ _SAMPLES = 1_000  # words taken as they come; later ones, only if they show some
 
 
 def take_inventory(program: ir.Program, lexicon: Iterable[str] | None, *, closed: bool = False) -> Inventory:
-    """A `closed` one has no stand-in for the letters that no rule names, so that each word over it can be shown."""
+    """A `closed` one has no stand-in for the letters that no rule names, so that each word over it can be shown;
+    and it keeps every word as a sample. It is for proofs."""
     named = facts.named_letters(program)
     if lexicon is None:
         samples = list(program.sample or ())
@@ -24,23 +25,12 @@ def take_inventory(program: ir.Program, lexicon: Iterable[str] | None, *, closed
         words = list(lexicon)
         letters, samples = set("".join(words)), words[:_SAMPLES]
         if program.sample is not None:
-            samples += _with_new_trigrams(words[_SAMPLES:])
+            samples += words[_SAMPLES:] if closed else _with_new_trigrams(words[_SAMPLES:])
     parting = frozenset() if program.spaces is ir.Spaces.SYMBOLS else WHITE_SPACE
     letters = set(filter(is_plain_letter, letters - parting))
     if program.sample is None and not closed:
         letters.add(OTHER)
     return Inventory(frozenset(letters), frozenset(named | parting) - letters, tuple(samples))
-
-
-def stock(programs: Iterable[ir.Program]) -> list[str]:
-    """Words to fix an alphabet when the user gives none: the letters that the rules themselves name, with two
-    more to stand for all the rest; or, for an open alphabet, its sample."""
-    words: set[str] = set()
-    named: set[str] = set()
-    for program in programs:
-        named |= facts.named_letters(program)
-        words |= facts.own_letters(program) if program.sample is None else set(program.sample)
-    return [*sorted(words), *[letter for letter in ascii_letters if letter not in named][:2]]
 
 
 def _with_new_trigrams(words: list[str]) -> Iterator[str]:

@@ -9,7 +9,7 @@ from soundlaw import ir
 from soundlaw.interpreter.lines import Interpreter
 from soundlaw.ir import facts, sections
 from soundlaw.ir.chain import chained
-from soundlaw.ir.program import changes, walk_rules
+from soundlaw.ir.program import changes
 from soundlaw.notations.detection import lower
 from soundlaw.notations.source import Request
 
@@ -46,8 +46,7 @@ class Lowered:
     @cached_property
     def size(self) -> int:
         """In nodes of the IR."""
-        rules = {rule for change in changes(self.program.steps) for rule in walk_rules(change.rules)}
-        return sum(1 for rule in rules for _ in facts.nodes(rule))
+        return sum(1 for rule in facts.rules_of(self.program.steps) for _ in facts.nodes(rule))
 
     @cached_property
     def written_rules(self) -> list[ir.Origin]:

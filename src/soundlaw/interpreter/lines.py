@@ -56,7 +56,7 @@ class Interpreter:
         if watch is None:
             passage.advance(self.steps)
             return passage.snapshot().written()
-        for number, program in enumerate(self._files()):
+        for number, program in enumerate(self.program.files):
             passage.advance((JOINT, *program.reading) if number else program.reading)
             passage.advance_watched(program.steps, program.spelling, watch)
             passage.advance(program.spelling)
@@ -151,6 +151,3 @@ class Interpreter:
             if not (forms := later):
                 return failure
         return phrases.ranked(forms)
-
-    def _files(self) -> list[ir.Program]:
-        return [program for link in self._links for program in link._files()] or [self.program]

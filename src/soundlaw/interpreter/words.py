@@ -85,7 +85,7 @@ class PythonScanners:
 
     def draws(self, rules: tuple[ir.Rule, ...]) -> bool:
         if rules not in self._draws:
-            self._draws[rules] = any(map(facts.draws, rules))
+            self._draws[rules] = facts.draws(*rules)
         return self._draws[rules]
 
     def run(self, rules: tuple[ir.Rule, ...], words: Words, which: list[int]) -> Scanned:

@@ -47,6 +47,7 @@ from soundlaw.ir.program import (
     Branch,
     Change,
     Feed,
+    Kinds,
     Landmark,
     Loop,
     Lottery,
@@ -63,8 +64,8 @@ from soundlaw.ir.program import (
 
 __all__ = [
     "ANY", "EMPTY", "END", "NEVER", "START", "Among", "Assertion", "Branch", "Capture", "Change", "Choice", "Commit",
-    "Compute", "Copy", "Draw", "Feed", "Function", "Landmark", "Let", "Literal", "Look", "Loop", "Lottery", "Mark",
-    "Origin", "Output", "Part", "Pass", "Pattern", "Piece", "Program", "Remark", "Repeat", "Resume", "Rewrite",
-    "Role", "Rule", "Same", "Scan", "Sequence", "Severity", "Spaces", "Step", "Symbol", "Test", "Text", "Value",
-    "Where", "ahead", "among", "behind", "choice", "literal", "one_of", "optional", "sequence",
+    "Compute", "Copy", "Draw", "Feed", "Function", "Kinds", "Landmark", "Let", "Literal", "Look", "Loop", "Lottery",
+    "Mark", "Origin", "Output", "Part", "Pass", "Pattern", "Piece", "Program", "Remark", "Repeat", "Resume",
+    "Rewrite", "Role", "Rule", "Same", "Scan", "Sequence", "Severity", "Spaces", "Step", "Symbol", "Test", "Text",
+    "Value", "Where", "ahead", "among", "behind", "choice", "literal", "one_of", "optional", "sequence",
 ]  # fmt: skip

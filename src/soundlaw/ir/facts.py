@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import wraps
 from typing import TypeVar
 
@@ -12,10 +12,9 @@ from soundlaw.ir.patterns import (
     Among,
     Capture,
     Choice,
-    Commit,
     Let,
     Look,
-    Part,
+    Mark,
     Pattern,
     Repeat,
     Rewrite,
@@ -24,9 +23,10 @@ from soundlaw.ir.patterns import (
     Test,
     Where,
 )
-from soundlaw.ir.program import Change, Lottery, Program, Rule, Step, changes, walk_rules, walk_steps
+from soundlaw.ir.program import Lottery, Program, Rule, Step, changes, walk_rules, walk_steps
 
 Fact = TypeVar("Fact")
+_LEAVES = (Among, Where, Let, Same, Test, Mark)
 
 
 def _kept(derive: Callable[[Pattern], Fact]) -> Callable[[Pattern], Fact]:
@@ -45,15 +45,15 @@ def _kept(derive: Callable[[Pattern], Fact]) -> Callable[[Pattern], Fact]:
 
 
 def children(pattern: Pattern) -> tuple[Pattern, ...]:
-    match pattern:
-        case Sequence(parts) | Choice(parts):
-            return parts
-        case Look(body, provided=provided) if provided is not None:
-            return body, provided
-        case Repeat() | Commit() | Capture() | Look() | Rewrite() | Part():
-            return (pattern.body,)
-        case _:
-            return ()
+    if isinstance(pattern, Sequence):
+        return pattern.items
+    if isinstance(pattern, _LEAVES):
+        return ()
+    if isinstance(pattern, Choice):
+        return pattern.options
+    if isinstance(pattern, Look) and pattern.provided is not None:
+        return pattern.body, pattern.provided
+    return (pattern.body,)
 
 
 def walk(*patterns: Pattern) -> Iterator[Pattern]:
@@ -64,7 +64,7 @@ def walk(*patterns: Pattern) -> Iterator[Pattern]:
         if (node := stack.pop()) not in seen:
             seen.add(node)
             yield node
-            stack.extend(reversed(children(node)))
+            stack += children(node)[::-1]
 
 
 @_kept
@@ -133,33 +133,38 @@ def writes_with(pattern: Pattern) -> frozenset[str]:
     return frozenset().union(*map(writes_with, children(pattern)))
 
 
-def nodes(rule: Rule) -> Iterator[Pattern]:
-    return walk(*(branch.pattern for branch in rule.branches), *filter(None, [rule.unless]))
+def nodes(*rules: Rule) -> Iterator[Pattern]:
+    patterns = [branch.pattern for rule in rules for branch in rule.branches]
+    return walk(*patterns, *(rule.unless for rule in rules if rule.unless is not None))
 
 
-def written(rule: Rule) -> Iterator[Piece]:
-    for node in nodes(rule):
+def rules_of(steps: Iterable[Step]) -> list[Rule]:
+    """Each distinct one once."""
+    return list(dict.fromkeys(rule for change in changes(steps) for rule in walk_rules(change.rules)))
+
+
+def written(*rules: Rule) -> Iterator[Piece]:
+    for node in nodes(*rules):
         if isinstance(node, Rewrite):
             yield from outputs.pieces(node.output)
 
 
-def draws(rule: Rule) -> bool:
-    return any(isinstance(piece, Draw) for piece in written(rule))
+def draws(*rules: Rule) -> bool:
+    return any(isinstance(piece, Draw) for piece in written(*rules))
 
 
-def has_chance(steps: Iterable[Step]) -> bool:
-    return any(
-        isinstance(step, Lottery) or (isinstance(step, Change) and any(map(draws, walk_rules(step.rules))))
-        for step in walk_steps(steps)
-    )
+def has_chance(steps: Collection[Step]) -> bool:
+    return any(isinstance(step, Lottery) for step in walk_steps(steps)) or draws(*rules_of(steps))
 
 
 def named_symbols(steps: Iterable[Step]) -> set[str]:
     """The symbols that the steps list outright, in sets and in literal outputs."""
     named: set[str] = set()
-    for rule in {rule for change in changes(steps) for rule in walk_rules(change.rules)}:
-        named.update(*(node.members for node in nodes(rule) if isinstance(node, Among)))
-        named.update(*(piece.text for piece in written(rule) if isinstance(piece, Literal)))
+    for node in nodes(*rules_of(steps)):
+        if isinstance(node, Among):
+            named |= node.members
+        elif isinstance(node, Rewrite):
+            named.update(*(piece.text for piece in outputs.pieces(node.output) if isinstance(piece, Literal)))
     return named
 
 

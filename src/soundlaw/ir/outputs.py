@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from soundlaw.errors import WordError
+from soundlaw.ir.node import node
 
 # A symbol of one code point is a letter. Any longer string is a symbol of the cascade's own making
 # (a digraph, a feature bundle, a mark). A word starts as its letters, and ends as its symbols joined.
@@ -17,7 +17,7 @@ Value: TypeAlias = Hashable  # what a variable holds; None while it is unbound
 UNBOUND = "the output copies something that the rule did not match"
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Function:
     """A pure function of variables, each passed as its value or None. `label` is for the printer.
 
@@ -30,26 +30,28 @@ class Function:
     arguments: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Literal:
+    """These very symbols."""
+
     text: Text
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Copy:
     """The text that a variable holds. If it is unbound, the word fails."""
 
     name: str
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Compute:
     """The text that a function returns. It may raise WordError, and the word then fails."""
 
     function: Function
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Draw:
     """One of several outputs, drawn afresh for each match. The probabilities are positive and sum to 1."""
 

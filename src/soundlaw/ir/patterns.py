@@ -8,13 +8,13 @@ from __future__ import annotations
 
 import enum
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from typing import TypeAlias
 
+from soundlaw.ir.node import node
 from soundlaw.ir.outputs import Function, Output, Symbol, Text
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Among:
     """One symbol that is a member, or, if negated, one that is not."""
 
@@ -25,7 +25,7 @@ class Among:
         return (symbol in self.members) != self.negated
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Where:
     """One symbol that passes a pure test: a natural class. It may be asked about any symbol at all."""
 
@@ -33,19 +33,21 @@ class Where:
     test: Callable[[Symbol], bool]
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Sequence:
+    """The items, one after another."""
+
     items: tuple[Pattern, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Choice:
     """The options in order; a later one is tried when all that follows fails after an earlier one."""
 
     options: tuple[Pattern, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Repeat:
     """From `least` to `most` rounds (None: any number). Past `least`, a round must read something."""
 
@@ -55,14 +57,14 @@ class Repeat:
     greedy: bool = True
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Commit:
     """The first way in which the body matches, and no other: an atomic group."""
 
     body: Pattern
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Capture:
     """Binds a variable, anew each time, to the Text that the body reads (in the rule's direction, even
     when read by a look behind).
@@ -77,14 +79,14 @@ class Capture:
     usual: int | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Same:
     """The text that a variable holds, again. Fails if it is unbound."""
 
     name: str
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Let:
     """Reads nothing, and binds a variable to a function's value. Fails if that is None.
 
@@ -96,7 +98,7 @@ class Let:
     function: Function
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Test:
     """Reads nothing, and fails unless the function is true."""
 
@@ -105,12 +107,12 @@ class Test:
     function: Function
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Mark:
     """Reads nothing, and moves the mark here. An attempt starts with the mark at the cursor."""
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Look:
     """Matches the body without moving: ahead of here, behind here, or behind the mark.
 
@@ -128,7 +130,7 @@ class Look:
     provided: Pattern | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Rewrite:
     """Replaces what the body reads. Whatever a match reads outside any Rewrite is kept.
 
@@ -147,7 +149,7 @@ class Role(enum.Enum):
     EXCEPTION = enum.auto()
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Part:
     """Just its body. By leaving out the parts of one role, a trace finds why a rule did not apply."""
 
@@ -213,7 +215,7 @@ def one_of(texts: Iterable[Text]) -> Pattern:
     for head, rest in tails.items():
         heads.setdefault(tuple(sorted(rest)), []).append(head)
     options = [sequence(among(symbols), one_of(rest)) for rest, symbols in heads.items()]
-    return choice(*options, *[EMPTY] * (() in distinct))
+    return choice(*options, EMPTY) if () in distinct else choice(*options)
 
 
 def ahead(body: Pattern, *, negated: bool = False) -> Pattern:

@@ -64,16 +64,19 @@ def show_pattern(pattern: ir.Pattern) -> str:
         case ir.Look(body, behind, negated, from_mark, provided):
             side = "behind-mark" if from_mark else "behind" if behind else "ahead"
             proviso = "" if provided is None else f" provided {show_pattern(provided)}"
-            return f"{'not-' * negated}{side}({show_pattern(body)}{proviso})"
+            return f"{'not-' if negated else ''}{side}({show_pattern(body)}{proviso})"
         case ir.Rewrite(body, output, reread):
-            return f"{{{show_pattern(body)} -> {'reread ' * reread}{show_output(output)}}}"
+            return f"{{{show_pattern(body)} -> {'reread ' if reread else ''}{show_output(output)}}}"
         case ir.Part(_, body):
             return show_pattern(body)
 
 
 def _rule_lines(rule: ir.Rule) -> Iterator[str]:
     manner = [rule.scan.name.lower().replace("_", " ")]
-    manner += ["mirrored"] * rule.mirrored + ["no final gap"] * (not rule.final_gap)
+    if rule.mirrored:
+        manner.append("mirrored")
+    if not rule.final_gap:
+        manner.append("no final gap")
     if rule.unless is not None:
         manner.append(f"unless {show_pattern(rule.unless)}")
     yield ", ".join(manner) + ":"
@@ -104,7 +107,7 @@ def _step_lines(steps: Iterable[ir.Step]) -> Iterator[str]:
                 yield from (f"  {line}" for line in _pass_lines(rules))
             case ir.Lottery(_, members, chance, shuffled, most):
                 limit = f", at most {most}" if most else ""
-                yield f"lottery {100 * chance:g}%{', shuffled' * shuffled}{limit}:"
+                yield f"lottery {100 * chance:g}%{', shuffled' if shuffled else ''}{limit}:"
                 for member in members:
                     yield "  member:"
                     yield from (f"    {line}" for line in _step_lines(member))

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import enum
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
 from soundlaw.common.phrases import Spaces
+from soundlaw.ir.node import node
 from soundlaw.ir.patterns import Pattern
 
 
@@ -19,7 +20,7 @@ class Resume(enum.Enum):
     LENGTH = enum.auto()  # on by as many symbols as the match read, however many it wrote
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Branch:
     """A pattern, and where the scan goes on after it: to `resume`, then `skip` symbols further.
 
@@ -40,7 +41,7 @@ class Scan(enum.Enum):
     BACKWARD_STAYING = enum.auto()  # the same, but it leaves a gap only when nothing matches there
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Rule:
     """One pass over the word. At each gap that the cursor visits, the first branch that matches applies.
 
@@ -56,7 +57,7 @@ class Rule:
     unless: Pattern | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Loop:
     """Round after round of its passes, until a round leaves the word as it found it. They make no draws.
 
@@ -83,7 +84,7 @@ class Origin:
         return f"{self.path}:{self.line}: {self.text}"
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Change:
     """One rule as its author sees it. It may take several passes, and marks may pass between them."""
 
@@ -91,7 +92,7 @@ class Change:
     rules: tuple[Pass, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Landmark:
     """A named point of the cascade, such as a heading. It changes nothing. Its name is `origin.title`.
 
@@ -115,7 +116,7 @@ class Landmark:
 Turn: TypeAlias = tuple[tuple[int, ...], int]  # the members still to come, and how many of them may run
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Lottery:
     """Members take turns, in order or shuffled. Each runs with probability `chance`, until `most` have."""
 
@@ -146,7 +147,7 @@ class Lottery:
 Step: TypeAlias = Change | Landmark | Lottery
 
 
-@dataclass(frozen=True, eq=False)
+@node
 class Assertion:
     """The author's claim that `steps`, alone, turn `word` into `result`."""
 
@@ -181,7 +182,19 @@ class Feed:
     words: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
+class Kinds:
+    """For an open alphabet, words that show all that some steps can tell apart.
+
+    marks    stress, length and tone
+    sounds   a sound or two of each kind; or None, if the kinds are too many to compile
+    """
+
+    marks: tuple[str, ...]
+    sounds: tuple[str, ...] | None
+
+
+@node
 class Program:
     """A whole rule file, for one dialect.
 
@@ -191,6 +204,8 @@ class Program:
                all letters that neither this set nor any Among or Literal names
     sample     marks an open alphabet, in which `reading` can build more symbols than could be compiled:
                only the symbols of a lexicon are then provided for, or, without one, those of these words
+    asides     letters that start a part of a word which no rule can tell from another, such as a gloss
+    kinds      for an open alphabet, finds the Kinds of any steps of this notation
     feeds      word lists that the file names, for when the user gives none
     dialects   every dialect that the file declares
     links      the programs that this one chains, if it is a chain
@@ -209,10 +224,17 @@ class Program:
     remarks: tuple[Remark, ...] = ()
     links: tuple[Program, ...] = ()
     symbol_name: Callable[[str], str] = str
+    asides: frozenset[str] = frozenset()
+    kinds: Callable[[Sequence[Step]], Kinds] | None = None
+
+    @property
+    def files(self) -> list[Program]:
+        """The programs that it chains, however deep; or itself."""
+        return [program for link in self.links for program in link.files] or [self]
 
     @property
     def open_reading(self) -> tuple[Change, ...]:
-        return tuple(step for link in self.links or [self] if link.sample is not None for step in link.reading)
+        return tuple(step for link in self.files if link.sample is not None for step in link.reading)
 
     @property
     def all_steps(self) -> tuple[Step, ...]:

@@ -3,25 +3,25 @@
 from __future__ import annotations
 
 import math
-import random
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice, product
 from typing import NamedTuple
 
-from soundlaw import limits
-from soundlaw.common.batch import Batch
+from soundlaw import ir, limits
 from soundlaw.common.listener import NOBODY, Listener
 from soundlaw.common.phrases import WHITE_SPACE
-from soundlaw.compiler.queries.equivalence import prove
-from soundlaw.engines.compiled import Compiled, compile_rules
-from soundlaw.engines.inventory import stock, take_inventory
+from soundlaw.engines import can_compile
 from soundlaw.engines.lowered import Lowered
-from soundlaw.errors import WordError
+from soundlaw.engines.telling import Telling, random_words, telling_words
+from soundlaw.errors import TooManyOutcomes
 from soundlaw.runtime.labels import is_plain_letter
 
-_WORDS, _SLOW_WORDS = 300_000, 1_500  # how many to try: in the kernel; and with chance or interpreted rules
+_WORDS, _WORDS_WITH_CHANCE = 10_000, 1_500  # how many to try of one length, and at random
 _LONGEST_TRIED = 12
+_AT_ONCE = 2_000
+_PARTS = 200  # words or sounds that random words are made of, beside single letters
+_EDITED = 4  # rules whose kinds of sound are taken one by one
 
 Result = dict[str, float]  # empty if the word fails
 
@@ -37,14 +37,16 @@ class Difference(NamedTuple):
 @dataclass
 class Comparison:
     """
-    scope         the words that the comparison speaks for, to follow "for all single words"
+    alphabet      it speaks for all single words of these letters
+    sounds        and, where letters combine without end, only for words of these sounds, stresses and tones
     in_lexicon    the differences are all those of the lexicon, and nothing more was tried
     obstacle      why there can be no proof
     exhausted     every word of up to this many letters was tried
     sampled       and this many longer ones, drawn at random
     """
 
-    scope: str = ""
+    alphabet: str = ""
+    sounds: list[str] = field(default_factory=list)
     differences: list[Difference] = field(default_factory=list)
     in_lexicon: bool = False
     are_shortest: bool = True
@@ -54,7 +56,7 @@ class Comparison:
 
     @property
     def proved(self) -> bool:
-        """That the two give the same results for every word in the scope."""
+        """That the two give the same results for every word that it speaks for."""
         return not self.differences and not self.obstacle
 
 
@@ -67,80 +69,113 @@ def diff(
     max_states: int = limits.STATES,
     listener: Listener = NOBODY,
 ) -> Comparison:
-    """The words of the lexicon that change, if any do; else up to `most` of all words over an alphabet."""
+    """The words of the lexicon that change, if any do; else up to `most` of all words over an alphabet. That is the
+    one given; or the lexicon's, with the rules' tags, stresses and tones; or all that the rules tell apart."""
+    pair = _Pair(old, new, most, listener)
     words = list(dict.fromkeys(lexicon or []))
-    pair = _Pair(
-        old, new, list(alphabet) if alphabet else words or stock([old.program, new.program]), max_states, listener
-    )
     if changed := list(pair.differing(words)):
         return Comparison(differences=changed, in_lexicon=True, are_shortest=False)
-    found = pair.compare(most)
-    if old.program.sample is not None or new.program.sample is not None:
-        source = "the lexicon" if words else "the default inventory and the rules"
-        found.scope += f", with the segments, stresses and tones of {source}"
-    return found
+    if alphabet:
+        pieces = list(alphabet)
+    else:
+        telling = _telling(old.program, new.program)
+        pieces = [*words, *telling.marks] if words else telling.words
+    return pair.compare(pieces, max_states)
 
 
-def _result(lowered: Lowered, word: str) -> Result:
-    try:
-        return lowered.interpreter.outcomes(word)
-    except WordError:
-        return {}
+def _telling(old: ir.Program, new: ir.Program) -> Telling:
+    """If the kinds of sound are too many, then those of the rules that only one side has."""
+    telling = telling_words([old, new])
+    if telling.is_complete:
+        return telling
+    shared = {step.origin.text for step in old.steps} & {step.origin.text for step in new.steps}
+    edited = [step for step in (*old.steps, *new.steps) if step.origin.text not in shared]
+    more = [telling_words([old, new], edited)]
+    if not more[0].is_complete:
+        more = [telling_words([old, new], [step]) for step in edited[:_EDITED]]
+    return telling._replace(words=sorted({word for each in (telling, *more) for word in each.words}))
 
 
 class _Pair:
-    """Two cascades, compiled for the same words."""
-
-    def __init__(self, old: Lowered, new: Lowered, lexicon: list[str], max_states: int, listener: Listener) -> None:
-        self._cascades, self._lexicon, self._max_states, self._listener = (old, new), lexicon, max_states, listener
-        self._machines = [compile_rules(cascade, lexicon, max_states, listener) for cascade in self._cascades]
+    def __init__(self, old: Lowered, new: Lowered, most: int, listener: Listener) -> None:
+        self._cascades, self._most, self._listener = (old, new), most, listener
         self._has_chance = old.has_chance or new.has_chance
+        self._room = _WORDS_WITH_CHANCE if self._has_chance else _WORDS
+        self._open = [each for each in self._cascades if each.program.sample is not None]
 
-    def differing(self, words: list[str], *, within_inventory: bool = False) -> Iterator[Difference]:
-        """Each is confirmed by the interpreter. `within_inventory` passes over words that neither machine takes."""
+    def differing(self, words: list[str]) -> Iterator[Difference]:
+        for start in range(0, len(words), _AT_ONCE):
+            self._listener.progress("trying words", start, len(words))
+            some = words[start : start + _AT_ONCE]
+            for word, ours, theirs in zip(some, *(self._results(each, some) for each in self._cascades), strict=True):
+                if ours != theirs and not _are_close(ours, theirs):
+                    yield Difference(word, ours, theirs)
+
+    def _results(self, lowered: Lowered, words: list[str]) -> Iterator[Result]:
         if not self._has_chance:
-            old, new = (_quick_results(machine, words, within_inventory) for machine in self._machines)
-            words = [word for word, ours, theirs in zip(words, old, new, strict=True) if ours != theirs]
-        for word in words:
-            ours, theirs = (_result(cascade, word) for cascade in self._cascades)
-            if not all(math.isclose(ours.get(form, 0), theirs.get(form, 0)) for form in {*ours, *theirs}):
-                yield Difference(word, ours, theirs)
+            results, failures, _ = lowered.interpreter.interpret_all(words)
+            yield from ({} if index in failures else {result: 1.0} for index, result in enumerate(results))
+            return
+        for found in lowered.interpreter.outcomes_all(words):
+            if isinstance(found, TooManyOutcomes):
+                raise found
+            yield found if isinstance(found, dict) else {}
 
-    def compare(self, most: int) -> Comparison:
-        """Over the letters of the lexicon, with up to `most` differences."""
-        letters = sorted(filter(is_plain_letter, set("".join(self._lexicon)) - WHITE_SPACE))
-        found = Comparison(f"over the alphabet {' '.join(letters)}")
-        is_slow = self._has_chance or any(machine.interpreted_rules for machine in self._machines)
-        room = _SLOW_WORDS if is_slow else _WORDS
-        while len(letters) ** (length := found.exhausted + 1) <= room and length <= _LONGEST_TRIED:
+    def _some_differing(self, words: list[str]) -> list[Difference]:
+        return list(islice(self.differing(words), self._most))
+
+    def compare(self, pieces: list[str], max_states: int) -> Comparison:
+        """Over the letters of these words."""
+        letters = sorted(filter(is_plain_letter, set("".join(pieces)) - WHITE_SPACE))
+        found = Comparison("".join(letters))
+        short: list[str] = []
+        while len(letters) ** (length := found.exhausted + 1) <= self._room and length <= _LONGEST_TRIED:
             words = list(map("".join, product(letters, repeat=length)))
-            found.differences = list(islice(self.differing(words, within_inventory=True), most))
-            if found.differences:
-                return found
+            if differences := self._some_differing(words):
+                return replace(found, differences=differences)
             found.exhausted = length
-        self._listener.progress("looking for a proof", 0, 0)
-        programs = [cascade.program for cascade in self._cascades]
-        inventory = take_inventory(programs[0], self._lexicon, closed=True)
-        inventory = replace(inventory, letters=frozenset(letters))
-        suspects, found.obstacle = prove(programs[0], programs[1], inventory, self._max_states)
-        found.differences = list(islice(self.differing(suspects), most))
-        if found.obstacle and found.differences:
+            short += words
+        # Letters that were given alone show no sound, and have to be combined.
+        samples = [*pieces, *short] if all(len(piece) == 1 for piece in pieces) and self._open else pieces
+        self._prove(found, samples, max_states)
+        if found.obstacle and not found.differences:
+            parts = [piece for piece in pieces if len(piece) > 1 and piece.split() == [piece]][:_PARTS]
+            words = random_words([*letters, *parts], self._room, length)
+            found.differences, found.sampled = self._some_differing(words), len(words)
+        if found.obstacle or self._open:
             found.are_shortest = all(len(each.word) == length for each in found.differences)
-        elif suspects and not (found.obstacle or found.differences):
-            found.obstacle = "the transducers differ only on words that one of them leaves to the interpreter"
-        if found.obstacle and letters and not found.differences:
-            draw = random.Random(0)
-            words = ["".join(draw.choices(letters, k=draw.randint(length, length + 8))) for _ in range(room)]
-            found.differences = list(
-                islice(self.differing(sorted(set(words), key=lambda w: (len(w), w)), within_inventory=True), most)
-            )
-            found.sampled, found.are_shortest = len(set(words)), False
         return found
 
+    def _prove(self, found: Comparison, samples: list[str], max_states: int) -> None:
+        if not can_compile():
+            found.obstacle = "a proof needs pynini, which is not installed"
+            return
+        from soundlaw.compiler.queries.equivalence import prove
+        from soundlaw.engines.inventory import take_inventory
 
-def _quick_results(machine: Compiled, words: list[str], within_inventory: bool) -> list[str | None]:
-    def unknown(lines: list[str], seed: int) -> Batch:
-        return Batch([""] * len(lines), dict.fromkeys(range(len(lines)), WordError("no path")))
+        self._listener.progress("looking for a proof", 0, 0)
+        old, new = (each.program for each in self._cascades)
+        if self._open:
+            samples, found.sounds = _sounds_of(self._open[0], samples, found.alphabet)
+        inventory = take_inventory(old, [*samples, *found.alphabet], closed=True)
+        inventory = replace(inventory, letters=frozenset(found.alphabet))
+        suspects, found.obstacle = prove(old, new, inventory, max_states)
+        found.differences = self._some_differing(suspects)
+        if suspects and not (found.obstacle or found.differences):
+            found.obstacle = "the transducers differ only on words that one of them leaves to the interpreter"
+        elif found.proved and any(file.sample is not None for each in (old, new) for file in each.files[1:]):
+            found.obstacle = "a later file of the chain was compared only on the sounds of some short words"
 
-    batch = machine.batches(unknown if within_inventory else None).words(words, 0)
-    return [None if index in batch.failures else result for index, result in enumerate(batch.results)]
+
+def _are_close(ours: Result, theirs: Result) -> bool:
+    return all(math.isclose(ours.get(form, 0), theirs.get(form, 0)) for form in {*ours, *theirs})
+
+
+def _sounds_of(lowered: Lowered, lines: list[str], alphabet: str) -> tuple[list[str], list[str]]:
+    """The single words of the lines that can be read; and the names of the symbols that they are read as."""
+    words = [word for line in lines for word in line.split() if set(word) <= set(alphabet)]
+    passage = lowered.interpreter.passage(words)
+    passage.advance(lowered.program.reading)
+    read = {word: form for word, form in zip(words, passage.words.forms, strict=True) if form is not None}
+    symbols = {symbol for form in read.values() for symbol in lowered.interpreter.scanners.decode(form)}
+    return list(read), sorted(set(map(lowered.program.symbol_name, symbols)) - {""})

@@ -12,7 +12,8 @@ Level = Literal["error", "warning", "note"]
 class Finding(NamedTuple):
     """`text` is the rule. A word that fails is at line 0, and its message names the rule.
 
-    `kind` is "assertion", "failed-word", "dead", "unused", "endless", "interpreted", or the name of a slip.
+    `kind` is "assertion", "failed-word", "dead", "perhaps-dead", "unused", "endless", "interpreted",
+    or the name of a slip.
     """
 
     path: str

@@ -42,7 +42,7 @@ class Proof(NamedTuple):
     obstacle: str = ""
 
 
-class _Rift(NamedTuple):
+class _Divergence(NamedTuple):
     """The old cascade's first step not proved equal, and forms on which the steps from there were seen to differ."""
 
     step: int
@@ -64,12 +64,15 @@ class _Side:
 
 def prove(old: ir.Program, new: ir.Program, inventory: Inventory, max_states: int) -> Proof:
     labels = Labels()
-    sides = _Side(old, inventory, max_states, labels), _Side(new, inventory, max_states, labels)
+    try:
+        sides = _Side(old, inventory, max_states, labels), _Side(new, inventory, max_states, labels)
+    except CannotCompile as error:
+        return Proof([], f"even reading a word {error}")
     for piece in (piece for side in sides for piece in side.plan.pieces):
         if isinstance(piece, Interpreted):
             return Proof([], f"{piece.origin.path}:{piece.origin.line} {piece.reason}")
     alphabet = [labels.label(letter) for letter in sorted(inventory.letters)]
-    if rift := _first_rift(sides, alphabet, min(max_states, _STRETCH_STATES)):
+    if divergence := _first_divergence(sides, alphabet, min(max_states, _STRETCH_STATES)):
         if any(side.plan.faces for side in sides):
             return Proof([], "the rules that differ involve chance")
         words = Stage(fst.words_of(alphabet), 0, 0)
@@ -77,7 +80,8 @@ def prove(old: ir.Program, new: ir.Program, inventory: Inventory, max_states: in
             if suspects := _differences([[words, *in_stages(side.row(0), max_states)] for side in sides], max_states):
                 return Proof(suspects)
         except CannotCompile as error:
-            return Proof(_leads([words, *sides[0].row(0, rift.step)], rift.forms, max_states), f"the proof {error}")
+            before = [words, *sides[0].row(0, divergence.step)]
+            return Proof(_leads(before, divergence.forms, max_states), f"the proof {error}")
     if capped := [origin.line for side in sides for origin in side.plan.capped]:
         return Proof(
             [], f"the transducers are equal, but that of line {capped[0]} leaves some words to the interpreter"
@@ -85,7 +89,7 @@ def prove(old: ir.Program, new: ir.Program, inventory: Inventory, max_states: in
     return Proof([])
 
 
-def _first_rift(sides: tuple[_Side, _Side], alphabet: list[int], max_states: int) -> _Rift | None:
+def _first_divergence(sides: tuple[_Side, _Side], alphabet: list[int], max_states: int) -> _Divergence | None:
     """A stretch that is not equal on its own may yet be, together with the steps after it."""
     proved = 0, 0
     forms: list[str] = []
@@ -102,7 +106,7 @@ def _first_rift(sides: tuple[_Side, _Side], alphabet: list[int], max_states: int
         except CannotCompile:
             break
         proved, alphabet = ends, fst.output_labels(wholes[0])
-    return None if proved == tuple(len(side.texts) for side in sides) else _Rift(proved[0], forms)
+    return None if proved == tuple(len(side.texts) for side in sides) else _Divergence(proved[0], forms)
 
 
 def _leads(row: list[Stage], forms: list[str], max_states: int) -> list[str]:
@@ -137,7 +141,8 @@ def _isomorphic(first: pynini.Fst, second: pynini.Fst) -> bool:
         ]:
             return False
         for (*_, target), (*_, other) in zip(ours, theirs, strict=True):
-            stack += [target] * (target not in partner)
+            if target not in partner:
+                stack.append(target)
             if partner.setdefault(target, other) != other:
                 return False
     return True
@@ -202,7 +207,8 @@ def _clashes(first: RealTime, second: RealTime, max_states: int) -> list[str]:
         ):
             later = delay and _delay(delay[0] + first.outputs[a], delay[1] + second.outputs[b])
             if letter == ord(END):
-                found += [word] * (later != ((), ()))
+                if later != ((), ()):
+                    found.append(word)
             elif (target, later) not in seen:
                 seen.add((target, later))
                 queue.append(((target, later), word + chr(letter)))

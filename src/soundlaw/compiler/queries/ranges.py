@@ -2,26 +2,31 @@
 which can loop.
 
 Where the DFA grows too big, it is widened to the pairs of neighbours that it allows. That can hide a dead
-rule, but never make a live one look dead.
+rule, but never make a live one look dead. The same goes for all that the transducers cannot follow: after a step
+that leaves some words to the interpreter, any row of the symbols is taken to be possible.
 """
 
 from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
 
 import numpy as np
 import pynini
 
 from soundlaw import ir
+from soundlaw.common.listener import Progress
 from soundlaw.compiler import fst
 from soundlaw.compiler.arrays import Arcs, distinct, ranges
 from soundlaw.compiler.budget import CannotCompile, TooBig
 from soundlaw.compiler.inventory import Inventory
 from soundlaw.compiler.plan import Interpreted, Plan
 from soundlaw.compiler.queries.strings import shortest_first
-from soundlaw.compiler.stages import Stage
+from soundlaw.compiler.stages import Stage, quietly
+from soundlaw.ir import facts
+from soundlaw.ir.program import walk_steps
 
 _STATES = 1_500
 _ROOM = 200_000
@@ -32,7 +37,7 @@ _SUSPECTS = 5
 class Reach:
     """By index in `Program.all_steps`.
 
-    idle        steps whose transducers change nothing that can reach them
+    idle        steps that neither change nor fail any word that can reach them
     pathless    for each step, some short words that can reach it, and for which it has no path
     """
 
@@ -41,26 +46,43 @@ class Reach:
     interpreted: list[Interpreted] = field(default_factory=list)
 
 
-def reach(program: ir.Program, inventory: Inventory, max_states: int) -> Reach:
-    plan, found = Plan(program, inventory, max_states), Reach()
-    language = fst.words_of(map(plan.labels.label, sorted(inventory.letters)))
+def reach(program: ir.Program, inventory: Inventory, max_states: int, progress: Progress = quietly) -> Reach:
+    plan, found = Plan(program, inventory, max_states, partial(progress, "compiling rules")), Reach()
+    steps, language = program.all_steps, fst.words_of(map(plan.labels.label, sorted(inventory.letters)))
     busy, entered = set(), set()
-    for piece in plan.pieces:
+    known = len(steps)  # from this step on, symbols may arrive that the plan has not provided for
+    for number, piece in enumerate(plan.pieces):
+        progress("following words through the rules", number, len(plan.pieces))
         if isinstance(piece, Interpreted):
             found.interpreted.append(piece)
-            busy.add(piece.index)
             language = fst.words_of(map(plan.labels.label, sorted(piece.alphabet)))
+            if _computes_symbols(steps[piece.index]):
+                known = min(known, piece.index)
             continue
         if piece.is_rule and piece.first not in entered:
             entered.add(piece.first)
-            with suppress(CannotCompile):
-                outside = pynini.difference(language, fst.language(piece.fst, "input", _ROOM // 10))
-                words = islice(shortest_first(outside), _SUSPECTS)
-                found.pathless[piece.first] = [tuple(plan.labels.symbol(ord(c)) for c in word[:-1]) for word in words]
+            found.pathless[piece.first] = [
+                tuple(plan.labels.symbol(ord(label)) for label in word[:-1]) for word in _pathless(language, piece)
+            ]
         changes, language = _through(language, piece)
-        busy |= {piece.first} if changes and piece.is_rule else set()
-    found.idle = entered - busy
+        if piece.is_rule and any(change.origin in plan.capped for change in walk_steps([steps[piece.first]])):
+            changes, language = True, fst.words_of(fst.output_labels(piece.fst))
+        if piece.is_rule and (changes or found.pathless[piece.first]):
+            busy.add(piece.first)
+    found.idle = {index for index in entered - busy if index < known}
     return found
+
+
+def _computes_symbols(step: ir.Step) -> bool:
+    return any(isinstance(piece, ir.Compute) for piece in facts.written(*facts.rules_of([step])))
+
+
+def _pathless(language: pynini.Fst, piece: Stage) -> list[str]:
+    try:
+        outside = pynini.difference(language, fst.language(piece.fst, "input", _ROOM // 10))
+    except CannotCompile:
+        return []
+    return list(islice(shortest_first(outside), _SUSPECTS))
 
 
 def _through(language: pynini.Fst, piece: Stage) -> tuple[bool, pynini.Fst]:

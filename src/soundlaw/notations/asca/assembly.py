@@ -9,6 +9,7 @@ from soundlaw import ir
 from soundlaw.notations.asca import ipa, quirks, reading, spelling
 from soundlaw.notations.asca.aliases import Aliases
 from soundlaw.notations.asca.features import Bundle
+from soundlaw.notations.asca.kinds import kinds
 from soundlaw.notations.asca.lines import Line
 from soundlaw.notations.asca.rules import lower_line
 from soundlaw.notations.asca.slips import slips
@@ -61,6 +62,7 @@ def program(source: Source, parts: Sequence[Group | Handover], aliases: Aliases)
         sample=tuple(dict.fromkeys(cascade.sample)),
         remarks=tuple(dict.fromkeys(cascade.remarks)),
         symbol_name=spelling.symbol_name,
+        kinds=kinds,
     )
 
 

@@ -43,6 +43,7 @@ def read(request: Request) -> ir.Program:
         spelling=_spelling(file.rewrites, source) if rewrites_output else (),
         letters=frozenset("".join(file.categories.values())),
         feeds=(ir.Feed(None, words=words),) if words else (),
+        asides=frozenset("‣"),
         remarks=slips.remarks(rewrites_output=rewrites_output),
     )
 

@@ -66,6 +66,7 @@ def read(source: Source) -> ir.Program:
         reading=(ir.Change(source.origin(0, text="reading the word"), (_tagging(tags), _splitting(phonemes))),),
         spelling=(ir.Change(source.origin(0, text="spelling the word"), (_spelling(phonemes),)),),
         letters=frozenset("".join(phonemes.declared)).union(*(each.text for rule in syntax.literals for each in rule)),
+        asides=frozenset("" if tags else "#"),
         remarks=slips.remarks(syntax),
         symbol_name=lambda symbol: phonemes.spelling(symbol) if is_segment(symbol) else symbol.replace("\0", ""),
     )
