@@ -1,4 +1,4 @@
-"""The docs' examples run. In their output, `...` stands for any text."""
+"""The docs' examples run. In their output, `...` stands for any text; and a `text file=NAME` block is saved first."""
 
 import doctest
 import re
@@ -17,6 +17,8 @@ def blocks(page, language):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name)
 def test_commands(page, folder):
+    for name, text in re.findall(r"(?s)```text file=(\S+)\n(.*?)```", page.read_text(encoding="utf-8")):
+        (folder / name).write_text(text, encoding="utf-8")
     for command, expected in re.findall(r"(?m)^\$ (.*)\n((?:(?!\$ ).*\n)*)", "".join(blocks(page, "console"))):
         script = f'soundlaw() {{ "{sys.executable}" -m soundlaw "$@"; }}; {command}'
         output = subprocess.run(
