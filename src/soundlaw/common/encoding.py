@@ -14,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_CONTROLS = bytes(byte for byte in range(0x20) if byte not in b"\t\n\r\f\x1a\x1b")
 
 
 def recognise(head: bytes, encoding: str | None = None) -> str:
@@ -27,11 +28,32 @@ def recognise(head: bytes, encoding: str | None = None) -> str:
         except (LookupError, ValueError):
             raise SoundlawError(f"unknown encoding {encoding!r}; try utf-8, cp1252 or latin-1") from None
         return codecs.lookup(encoding).name
-    # UTF-16 without a mark: half of each ASCII character is a zero byte, which no UTF-8 text has.
-    even, odd = head[0:4096:2].count(0), head[1:4096:2].count(0)
-    if max(even, odd) > len(head[:4096]) // 8:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return "utf-8"
+    return _unmarked(head[:4096])
+
+
+def _unmarked(head: bytes) -> str:
+    """UTF-16 and UTF-32 give themselves away by bytes that, in UTF-8, would be control codes."""
+    if len(head.translate(None, _CONTROLS)) == len(head):
+        return "utf-8"
+    if len(head) >= 4 and not any(head[2::4] + head[3::4]):
+        return "utf-32-le"
+    if len(head) >= 4 and not any(head[0::4] + head[1::4]):
+        return "utf-32-be"
+    little, big = _signs_of_utf16(head[1::2], head[0::2]), _signs_of_utf16(head[0::2], head[1::2])
+    if not little and not big:
+        return "utf-8"
+    return "utf-16-le" if little > big else "utf-16-be"
+
+
+def _signs_of_utf16(high: bytes, low: bytes) -> int:
+    """How many letters speak for these being their two halves; 0, if too few to go by."""
+    # The high half says which script a letter is of. For Latin, IPA and most alphabets it is a small number.
+    alphabetic = sum(byte < 0x20 for byte in high)
+    if alphabetic > len(high) / 2 and sum(byte in _CONTROLS for byte in high) > len(high) / 16:
+        return alphabetic
+    # In other scripts, such as Chinese, only the line ends show.
+    line_ends = list(zip(high, low, strict=False)).count((0, 0x0A))
+    return line_ends if line_ends > 2 / 3 * (high + low).count(0x0A) else 0
 
 
 def undecodable(path: str, line: int, error: UnicodeError, codec: str) -> SoundlawError:
