@@ -69,6 +69,10 @@ def test_crlf_across_blocks(write, run):
         ("\n* ɡ k _\n", "ga", "ka"),
         ("\n* ː 0 _\n", "a:", "a"),
         ("\n* ʔ h _\n", "?a", "ha"),
+        ("\n* ' h _\n", "a\u2019a\u02bc", "ahah"),
+        ("\n* ə a _\n", "n\u01ddn\u04d9", "nana"),
+        ("\n* \u03b5 e _\n", "tɛk", "tek"),
+        ("\n* o u _\n", "t\u043e", "tu"),
     ],
 )
 def test_letters_spelt_two_ways(rules, word, result, write, run):
@@ -84,3 +88,31 @@ def test_normalizing_suits_a_notation_that_wants_marks_apart(write, run):
     write("r.rsca", "a\u0303 > o\n")
     write("r.alias", "@into\n@{acute} > [+stress]\n")
     assert run("apply r.rsca --alias r.alias --normalize -w pã.tá").stdout == "poˈta\n"
+
+
+def test_a_list_that_spells_one_letter_in_two_ways(write, run):
+    write("r.rules", "sz / ʃ / _\n")
+    write("words", "sż\nsz\u0307\n")
+    assert all(part in run("apply r.rules words").stderr for part in ("warning", "U+017C", "U+0307", "--normalize"))
+    assert run("apply r.rules words --normalize").output == "sż\nsż\n"
+
+
+@pytest.mark.parametrize("word", ["*ata", "/ata/", "a\u200bta"])
+def test_signs_that_are_no_part_of_a_word(word, write, run):
+    write("r.sca", RULES)
+    assert "words:1: warning" in run(f"apply r.sca {write('words', word)}").stderr
+
+
+@pytest.mark.parametrize("codec", ["utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
+@pytest.mark.parametrize(
+    "words", ["товарищество\nстанция\n", "станция", "ʃəʒɛ", "नमस्ते\r\nपानी", "山上\n川\n海\n空\n", "a"]
+)
+def test_any_script_with_no_byte_order_mark(codec, words, write, run):
+    write("r.sca", RULES)
+    assert run(f"apply r.sca {write('words', words.encode(codec))}").stdout.split() == words.split()
+
+
+@pytest.mark.parametrize("blank", "\t\x0b\xa0\u1680\u2003\u202f\u205f\u3000")
+def test_a_line_is_trimmed_whatever_its_neighbours(blank, write, run):
+    write("r.zt", "a -> o (_ ~);")
+    assert run("apply r.zt", stdin=f"{blank}pata{blank}\n").output == "pato\n"

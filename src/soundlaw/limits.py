@@ -3,6 +3,7 @@
 from soundlaw.errors import TooManyOutcomes, WordError
 
 FILE_BYTES = 8_000_000  # one rule file
+CELL = 131_072  # characters in a cell of a table
 NESTING = 40  # brackets within brackets, groups within groups, macros within macros
 INCLUDE_DEPTH = 40
 EXPANSION = 100_000  # the members of a class, or the tokens of a line, once expanded

@@ -5,16 +5,18 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 
+from soundlaw.common.listener import LOG
 from soundlaw.errors import SoundlawError
 
 Path = str | os.PathLike[str]
 
 
 def read_words(path: Path, column: str | int | None = None) -> list[str]:
-    """The words of a list or a dictionary, as the commands read them. `column` is a heading, or a number from 1."""
+    """The words of a list or a dictionary, as the commands read them: without glosses, and with spaced segments
+    joined. `column` is a heading, a number from 1, or a Toolbox marker. A thin guess is logged as a warning."""
     from soundlaw.lexicon.tables import Layout, open_table
 
-    return open_table(os.fspath(path), Layout(None if column is None else str(column))).words()
+    return open_table(os.fspath(path), Layout(None if column is None else str(column)), LOG).words()
 
 
 def word_list(words: Iterable[str]) -> list[str]:

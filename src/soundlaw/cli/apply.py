@@ -30,6 +30,7 @@ from soundlaw.tasks.jobs import Options, jobs
 @click.option("--template", metavar="TEXT", help="A line for each word: %A the word, %O its result, %P its #tag.")
 @click.option("--escape", "escaped", default="\\", metavar="CHARS", help="What a template's %a %o %p escape.")
 @click.option("--raw-cells", is_flag=True, help="Put no ' before cells that a spreadsheet would take for formulas.")
+@click.option("--bom/--no-bom", default=None, help="Mark a CSV as UTF-8, for Excel.  [default: as the input]")
 @click.option("--from", "start", metavar="LINE|TITLE", help="Start at this line, heading or title.")
 @click.option("--to", "stop", metavar="LINE|TITLE", help="Stop after it.")
 @click.option("--stages", is_flag=True, help="Add the form after each heading or title.")
@@ -42,10 +43,9 @@ from soundlaw.tasks.jobs import Options, jobs
     "-j", "--jobs", "threads", type=click.IntRange(1, 1024), metavar="N", help="Threads.  [default: all cores]"
 )
 @states_option
-def command(
-    inputs: Inputs, rules: str, words: tuple[str, ...], given: tuple[str, ...], output: str | None, **chosen: Any
-) -> None:
-    """Put WORDS through the rules: a list with a word on each line, a CSV or TSV table, or standard input.
+def command(inputs: Inputs, rules: str, words: tuple[str, ...], given: tuple[str, ...], **chosen: Any) -> None:
+    """Put WORDS through the rules: a list with a word on each line, a table (CSV, TSV, .xlsx, .ods), a Toolbox
+    dictionary, or standard input.
 
     A word that fails leaves an empty result and is named on standard error, and the exit status is 1.
     """
@@ -53,8 +53,9 @@ def command(
     options = options._replace(threads=options.threads or _cores(), outcomes=options.outcomes or bool(options.top))
     if options.best and options.outcomes:
         raise click.UsageError("--best gives one form, so it cannot go with --outcomes or --top")
-    output = None if output == "-" else output
-    style = _with_format(Style(**{name: chosen[name] for name in Style._fields}), output)
+    style = Style(**{name: chosen[name] for name in Style._fields})
+    output = None if style.output == "-" else style.output
+    style = _suited_to_terminal(style._replace(format=style.format or "", output=output))
     files = inputs.rules(rules)
     with inputs.terminal.waiting():
         todo = jobs(files, words, given, options)
@@ -75,15 +76,14 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _with_format(style: Style, output: str | None) -> Style:
-    """If none was given: the one that the output's name or a terminal calls for; else "", which is the input's own."""
-    if style.format:
+def _suited_to_terminal(style: Style) -> Style:
+    """On a terminal, unless the user has laid the lines out, they are aligned."""
+    if style.output or not standard_output().isatty():
         return style
-    ending = os.path.splitext(output or "")[1][1:].lower()
-    if ending in ("csv", "tsv", "jsonl"):
-        return style._replace(format=ending)
-    is_laid_out = style.joiner is not None or style.width
-    return style._replace(format="" if output or is_laid_out or not standard_output().isatty() else ALIGNED)
+    if style.format == "xlsx":
+        raise click.UsageError("a workbook cannot be shown on a terminal; name a file by -o")
+    is_laid_out = style.format or style.joiner is not None or style.width
+    return style if is_laid_out else style._replace(format=ALIGNED)
 
 
 def _awaited(pieces: Iterator[bytes], terminal: Terminal) -> Generator[bytes]:

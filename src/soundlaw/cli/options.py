@@ -41,8 +41,10 @@ _RULE_OPTIONS = (
 )
 _TABLE_OPTIONS = (
     click.option("--column", metavar="NAME|N", help="The words' column of a table, from 1; or 2,4-6; or all."),
-    click.option("--separator", metavar="CHAR", help="Between cells; or tab; or blank.  [default: detected]"),
+    click.option("--separator", metavar="CHAR", help="Between cells; or tab, blank or none.  [default: detected]"),
     click.option("--header/--no-header", default=None, help="Whether a table has one.  [default: detected]"),
+    click.option("--sheet", metavar="NAME|N", help="The sheet of a workbook.  [default: the first dictionary]"),
+    click.option("--segments/--no-segments", default=None, help="Words are s p a c e d.  [default: detected]"),
 )
 
 
@@ -62,10 +64,12 @@ class Inputs(NamedTuple):
     column: str | None = None
     separator: str | None = None
     header: bool | None = None
+    sheet: str | None = None
+    segments: bool | None = None
 
     @property
     def layout(self) -> Layout:
-        return Layout(self.column, self.separator, self.header, self.encoding)
+        return Layout(self.column, self.separator, self.header, self.encoding, self.sheet, self.segments)
 
     def rules(self, path: str) -> RuleFiles:
         request = Request(

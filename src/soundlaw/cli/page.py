@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from html import escape
 from importlib.resources import files
 from string import Template
@@ -13,11 +14,13 @@ from soundlaw.tasks.trace import Traced
 
 
 class Section(NamedTuple):
-    """A dialect's score, with a trace for each of its words."""
+    """A dialect's score, with a trace for each of its words. With no attested forms, only the changes are shown."""
 
     heading: str
     score: Score
     traces: list[Traced]
+    has_forms: bool = True
+    source: str = ""
 
 
 def page(title: str, sections: list[Section]) -> str:
@@ -50,7 +53,7 @@ def _marked(before: str, after: str) -> str:
     return "".join(_text(new) if old == new else f"<mark>{_text(new)}</mark>" for old, new in aligned(before, after))
 
 
-def _word(word: Scored, traced: Traced) -> str:
+def _word(word: Scored, traced: Traced, has_forms: bool) -> str:
     steps = [
         _row(_text(step.line), _marked(step.before, step.after), _code(step.text), _text(step.title))
         for step in traced.steps
@@ -58,15 +61,10 @@ def _word(word: Scored, traced: Traced) -> str:
     if word.error:
         steps.append(f'<tr><td colspan="4">{_text(word.error)}</td></tr>')
     inside = _table("steps", ("Line", "Form", "Rule", ""), steps) if steps else "No rule changes this word."
-    result = "(fails)" if word.error else _marked(word.attested, word.result)
+    result = "(fails)" if word.error else _marked(word.attested if has_forms else word.word, word.result)
     opener = f'<button aria-expanded="false">{_text(word.word)}</button>'
-    row = _cells(
-        opener,
-        result,
-        _text(word.attested),
-        "✓" if word.is_right else f"✗ {word.distance}",
-        _text(word.gloss),
-    )
+    verdict = [_text(word.attested), "✓" if word.is_right else f"✗ {word.distance}"] if has_forms else []
+    row = _cells(opener, result, *verdict, _text(word.gloss))
     return (
         f'<tbody class="{"hit" if word.is_right else "miss"}"><tr class="word">{row}</tr>'
         f'<tr class="derivation" hidden><td colspan="5">{inside}</td></tr></tbody>'
@@ -74,25 +72,49 @@ def _word(word: Scored, traced: Traced) -> str:
 
 
 def _section(section: Section) -> str:
-    heading, score, traces = section
-    rules = [
-        _row(_text(rule.line), _code(rule.text), _changed(rule.changed), _text(rule.wrong)) for rule in score.rules
-    ]
+    heading, score, traces, has_forms, source = section
+    headings = ("Word", "Result", "Attested", "Edits", "") if has_forms else ("Word", "Result", "")
+    words = [_word(word, traced, has_forms) for word, traced in zip(score.words, traces, strict=True)]
     mismatches = [_row(_text(ours or "∅"), _text(theirs or "∅"), _text(n)) for ours, theirs, n in score.mismatches[:15]]
     parts = [
-        f"<section><h2>{_text(heading)}</h2>",
-        '<div class="columns"><div><h3>Words</h3>',
-        _table("words", ("Word", "Result", "Attested", "Edits", ""), list(map(_word, score.words, traces))),
-        "</div><div>",
+        f'<section class="{"scored" if has_forms else "listed"}"><h2>{_text(heading)}</h2>',
+        f"<p>{_text(source)}</p>" if source else "",
+        f'<div class="columns"><div><h3>Words</h3>{_table("words", headings, words)}</div><div>',
     ]
     if mismatches:
         parts.append("<h3>Commonest mismatches</h3>" + _table("counts", ("Result", "Attested", "Times"), mismatches))
-    parts += (
-        "<h3>Rules</h3>" + _table("rules", ("Line", "Rule", "Changed", "End wrong"), rules),
-        "</div></div></section>",
-    )
+    parts += ("<h3>Rules</h3>" + _rules(section), "</div></div></section>")
     return "\n".join(parts)
 
 
-def _changed(words: list[str]) -> str:
-    return f"<details><summary>{len(words)}</summary>{_text(', '.join(words))}</details>" if words else "0"
+def _rules(section: Section) -> str:
+    if section.has_forms:
+        rows = [
+            _row(_text(rule.line), _code(rule.text), _changed(list(map(_text, rule.changed)), ", "), _text(rule.wrong))
+            for rule in section.score.rules
+        ]
+        return _table("rules", ("Line", "Rule", "Changed", "End wrong"), rows)
+    changes = _changes_by_rule(section.traces)
+    rows = [
+        _row(_text(rule.line), _code(rule.text), _changed(changes[rule.path, rule.line, rule.text], "<br>"))
+        for rule in section.score.rules
+    ]
+    return _table("rules", ("Line", "Rule", "Changed"), rows)
+
+
+def _changes_by_rule(traces: list[Traced]) -> dict[tuple[str, int, str], list[str]]:
+    """As HTML: each word that a rule changed, with its form on each side of the rule."""
+    found = defaultdict(list)
+    for traced in traces:
+        by_rule = defaultdict(list)  # a rule may run more than once
+        for step in traced.steps:
+            by_rule[step.path, step.line, step.text].append(
+                f"{_text(step.before)} → {_marked(step.before, step.after)}"
+            )
+        for rule, runs in by_rule.items():
+            found[rule].append(f"<b>{_text(traced.word)}</b>: {', '.join(runs)}")
+    return found
+
+
+def _changed(words: list[str], joiner: str) -> str:
+    return f"<details><summary>{len(words)}</summary>{joiner.join(words)}</details>" if words else "0"

@@ -7,51 +7,79 @@ from collections.abc import Sequence
 import click
 
 from soundlaw.cli.options import Inputs, reads, seed_option
-from soundlaw.cli.terminal import echo, print_table
+from soundlaw.cli.terminal import echo, note, print_table
 from soundlaw.common.files import protect, replacing
+from soundlaw.common.wording import counted
 from soundlaw.tasks.rules import RuleFiles
-from soundlaw.tasks.score import RuleScore, Score, score_file
+from soundlaw.tasks.score import Report, RuleScore, Score, score_file
 
 _EXAMPLES = 4
 
 
-@click.command("score", short_help="Compare the rules' results with attested forms.")
+@click.command("score", short_help="Compare results with attested forms; list the words that each rule changes.")
 @click.argument("rules", metavar="RULES_OR_MACHINE")
-@click.argument("pairs")
+@click.argument("words")
+@click.argument("forms", required=False)
 @reads()
 @click.option("--attested", metavar="NAME|N", help="The column of attested forms.  [default: the next]")
 @click.option("--html", metavar="FILE", help="Also write a page of the words, their derivations and the rules.")
 @seed_option
-def command(inputs: Inputs, rules: str, pairs: str, attested: str | None, html: str | None, seed: int) -> None:
-    """Score the rules on PAIRS: lines of a word and its attested form, parted by ->, a tab or blanks; or a
-    table, which may have a column for each dialect. The exit status is 1 if any word misses."""
+def command(
+    inputs: Inputs, rules: str, words: str, forms: str | None, attested: str | None, html: str | None, seed: int
+) -> None:
+    """Score the rules on WORDS: lines of a word and its attested form, parted by ->, a tab, a comma or blanks; or a
+    table, which may have a column for each dialect. Or give the FORMS in a second file, line for line. The exit
+    status is 1 if any word misses.
+
+    Given words alone, list those that each rule changes.
+    """
+    if forms and attested:
+        raise click.UsageError("--attested names a column of WORDS, so it cannot go with a file of FORMS")
     files = inputs.rules(rules)
     if html:
-        protect(html, [*files.paths, pairs])
+        protect(html, [*files.paths, words, forms])
     with inputs.terminal.waiting():
-        scores = score_file(files, pairs, inputs.layout, attested, seed)
+        report = score_file(files, words, inputs.layout, attested, seed, forms)
         if html:
-            _write_page(html, files, scores, seed)
-    for dialect, score in scores.items():
-        _print(score)
-        echo(_summary(dialect, score), bold=True)
-    sys.exit(int(any(score.misses for score in scores.values())))
+            _write_page(html, files, report, seed)
+    if report.source:
+        echo(report.source + "\n")
+    for dialect, score in report.scores.items():
+        if report.has_forms:
+            _print(score)
+        else:
+            _print_changes(score)
+        echo(_summary(dialect, report), bold=True)
+    sys.exit(int(any(score.misses for score in report.scores.values())))
 
 
-def _summary(dialect: str, score: Score) -> str:
-    return f"Dialect {dialect}: {score}" if dialect else str(score)
+def _summary(dialect: str, report: Report) -> str:
+    score = report.scores[dialect]
+    summary = str(score)
+    if not report.has_forms:
+        changed = {word for rule in score.rules for word in rule.changed}
+        count = sum(each.word in changed for each in score.words)
+        summary = f"The rules change {count:,} of {counted(score.total, 'word')}; there are no attested forms to score"
+    return f"Dialect {dialect}: {summary}" if dialect else summary
 
 
-def _write_page(path: str, files: RuleFiles, scores: dict[str, Score], seed: int) -> None:
+def _write_page(path: str, files: RuleFiles, report: Report, seed: int) -> None:
     from soundlaw.cli.page import Section, page
     from soundlaw.tasks.trace import trace
 
     sections = []
-    for dialect, score in scores.items():
+    for dialect, score in report.scores.items():
         traces = trace(files.of_dialect(dialect), [each.word for each in score.words], seed)
-        sections.append(Section(_summary(dialect, score), score, traces))
+        sections.append(Section(_summary(dialect, report), score, traces, report.has_forms, report.source))
     with replacing(path) as file:
         file.write(page(os.path.basename(files.path), sections).encode("utf-8", "replace"))
+
+
+def _print_changes(score: Score) -> None:
+    for failed in score.misses:
+        note(str(failed.error))
+    rules = [(rule.line, len(rule.changed), rule.text[:60], ", ".join(rule.changed)) for rule in score.rules]
+    _section("Rules", ("line", "changed", "rule", "words"), rules)
 
 
 def _print(score: Score) -> None:

@@ -9,25 +9,41 @@ from soundlaw.cli.terminal import echo, note
 from soundlaw.common.wording import printable
 from soundlaw.errors import SoundlawError
 from soundlaw.lexicon.alignment import aligned
-from soundlaw.lexicon.output import cells_wide
-from soundlaw.tasks.trace import Explained, Shown, explain, rules_at
+from soundlaw.lexicon.widths import cells_wide
+from soundlaw.tasks.trace import Explained, Shown, explain, rules_at, words_to_trace
 
 
 @click.command("trace", short_help="Show each rule that changes a word.")
 @click.argument("rules", metavar="RULES_OR_MACHINE")
-@click.argument("words", metavar="WORD...", nargs=-1, required=True)
-@reads(tables=False)
+@click.argument("words", metavar="WORD_OR_FILE...", nargs=-1)
+@reads()
+@click.option("-w", "--word", "given", multiple=True, metavar="WORD", help="A word, even if a file has its name.")
 @click.option("--why", "asked", type=int, metavar="LINE", help="Say why the rule on this line did not fire.")
 @click.option("--all", "shows_all", is_flag=True, help="Show the rules that change nothing too.")
 @seed_option
-def command(inputs: Inputs, rules: str, words: tuple[str, ...], asked: int | None, shows_all: bool, seed: int) -> None:
-    """Show each rule that changes each WORD: its line, the new form, and the rule."""
+def command(
+    inputs: Inputs,
+    rules: str,
+    words: tuple[str, ...],
+    given: tuple[str, ...],
+    asked: int | None,
+    shows_all: bool,
+    seed: int,
+) -> None:
+    """Show each rule that changes each word: its line, the new form, and the rule. The name of a list or a
+    dictionary stands for all its words.
+
+    For the words that each rule changes, see `soundlaw score RULES WORDS`.
+    """
+    if not words and not given:
+        raise click.UsageError("give a word, or a file of words")
     files, failed = inputs.rules(rules), False
     cascades = files.by_dialect()
     if asked is not None and not any(rules_at(lowered, asked) for lowered in cascades.values()):
         raise SoundlawError(f"{rules} has no rule on line {asked}{' for this dialect' if inputs.dialect else ''}")
+    sources = [*(words_to_trace(files, each, inputs.layout) for each in words), ("WORD", list(given))]
     for dialect, lowered in cascades.items():
-        for word in files.spelt(words, "WORD", dialect):
+        for word in (word for name, some in sources for word in files.spelt(some, name, dialect)):
             found = explain(lowered, word, seed, every_rule=shows_all, line=asked)
             echo(printable(word) + (f"  (dialect {dialect})" if dialect else ""), bold=True)
             _print_steps(found.steps, lowered.path)

@@ -2,37 +2,12 @@
 
 from __future__ import annotations
 
-import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from rapidfuzz.distance import Levenshtein
 
-_CUT = "\udfff"  # half a surrogate pair, which no text holds
-_TIES = "\u0361\u035c"
-
-
-class _Roles(dict[int, str]):
-    """For `str.translate`: puts a cut before each letter, unless it clings to the one before."""
-
-    def __missing__(self, code_point: int) -> str:
-        letter = chr(code_point)
-        clings = unicodedata.category(letter) in ("Mn", "Mc", "Me", "Lm") and letter not in "ˈˌ"
-        cut = self[code_point] = letter if clings else _CUT + letter
-        return cut
-
-
-_ROLES = _Roles()
-
-
-def sounds(form: str) -> list[str]:
-    """Letters, each with the diacritics after it, and with the letter that a tie bar joins to it."""
-    if form.isascii():
-        return list(form)
-    cut = form.translate(_ROLES)
-    for tie in _TIES:
-        cut = cut.replace(tie + _CUT, tie)
-    return cut.removeprefix(_CUT).split(_CUT)
+from soundlaw.lexicon.segments import sounds
 
 
 class Stretch(NamedTuple):

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from soundlaw.common.listener import NOBODY, Listener
+from soundlaw.common.wording import counted
 from soundlaw.errors import SoundlawError
-from soundlaw.lexicon.tables import Layout, Row, Table, column_named, open_table
-from soundlaw.lexicon.text import shown, word_blocks
+from soundlaw.lexicon import headings
+from soundlaw.lexicon.columns import columns_asked, likely_forms
+from soundlaw.lexicon.headings import column_among, column_named
+from soundlaw.lexicon.pair_lines import pair_table
+from soundlaw.lexicon.rows import Kind, Layout, Row, Table
+from soundlaw.lexicon.tables import open_table, read_table
 
-_ATTESTED = ("attested", "expected", "reflex", "result", "output")
-_GLOSSES = ("gloss", "meaning", "out")
-_PARTINGS = (r"\t+", r"\s*(?:->|=>|→)\s*|\s+>\s+", r"\s+", r"[,;]")
+_SAMPLE = 100  # rows
 
 
 class Attested(NamedTuple):
@@ -21,54 +24,159 @@ class Attested(NamedTuple):
     gloss: str = ""
 
 
+class Pairs(NamedTuple):
+    """
+    by_dialect   for those that head a column; or else under "". If the file has only words, their forms are empty
+    source       which columns were taken, in a sentence, if there was any choice
+    """
+
+    by_dialect: dict[str, list[Attested]]
+    has_forms: bool = True
+    source: str = ""
+
+
 def read_pairs(path: str, layout: Layout, attested: str | None, dialects: Sequence[str]) -> dict[str, list[Attested]]:
     """By dialect, for those that head a column; or else under "", from the one column of attested forms."""
-    table = open_table(path, layout) if layout.is_table(path) else _loose_table(path, layout)
+    pairs = open_pairs(path, layout, attested, dialects)
+    if not pairs.has_forms:
+        raise SoundlawError(f"{path} holds no word with an attested form")
+    return pairs.by_dialect
+
+
+def open_pairs(
+    path: str, layout: Layout, attested: str | None, dialects: Sequence[str], listener: Listener = NOBODY
+) -> Pairs:
+    """The same, but a file of words alone will do too."""
+    if attested and not attested.isdecimal() and layout.header is None and layout.is_table(path):
+        layout = layout._replace(header=True)
+    table = read_table(path, layout, listener, pair_table)
     rows = [row for batch in table.batches for row in batch if row.cells]
-    word, header = table.chosen[0], table.header or []
-    gloss = _first(_GLOSSES, header)
+    header = table.header or []
     if attested:
-        columns = {"": _column(attested, table)}
+        forms = {"": _column_asked(attested, table)}
     else:
-        columns = {dialect: header.index(dialect) for dialect in dialects if dialect in header}
-        others = [at for at in range(max(table.width, 2)) if at not in (word, gloss)] or [gloss or 1]
-        columns = columns or {"": others[0] if (named := _first(_ATTESTED, header)) is None else named}
+        forms = {dialect: header.index(dialect) for dialect in dialects if dialect in header}
+    candidates = [at for at in _likely(table, rows[:_SAMPLE]) if at not in forms.values()]
+    word = table.chosen[0] if layout.columns else _word_column(table, candidates)
+    if not forms and (form := _form_column(table, word, candidates)) is not None:
+        forms = {"": form}
+    if not forms:
+        return _words_alone(table, rows, listener)
+    if word in forms.values():
+        raise SoundlawError(f"{table.name}: {table.label(word)} cannot hold both the words and the attested forms")
     for row in rows:
-        if len(row.cells) <= min(columns.values()):
+        if len(row.cells) <= min(forms.values()) and not header:
             raise SoundlawError(f"{table.name}:{row.line}: give a word and its attested form, as in `fontem -> fuente`")
-    found = {
-        dialect: [
-            Attested(row.cell(word), row.cell(at), "" if gloss in (None, at) else row.cell(gloss or 0))
-            for row in rows
-            if row.cell(word) and row.cell(at)
-        ]
-        for dialect, at in columns.items()
-    }
-    if not any(found.values()):
-        raise SoundlawError(f"{table.name} holds no word with an attested form")
-    return {dialect: pairs for dialect, pairs in found.items() if pairs}
+    words, glosses = table.column(rows, word), _glosses(table, rows, [word, *forms.values()])
+    found = {}
+    for dialect, at in forms.items():
+        triples = map(Attested, words, table.column(rows, at), glosses)
+        if pairs := [each for each in triples if each.word and each.form]:
+            found[dialect] = pairs
+    if not found:
+        raise SoundlawError(f"{table.name} holds no word with an attested form in {table.label(min(forms.values()))}")
+    left_out = sum(map(bool, words)) - max(map(len, found.values()))
+    return Pairs(found, source=_source(table, word, list(forms.values()), left_out))
 
 
-def _first(names: Sequence[str], header: list[str]) -> int | None:
-    return next((at for name in names if (at := column_named(name, header)) is not None), None)
+def side_by_side(words_path: str, forms_path: str, layout: Layout, listener: Listener = NOBODY) -> Pairs:
+    """From a file of words and a list of their forms, as another program writes its results. Some programs keep
+    the blank lines, and some drop them."""
+    words = _entries(open_table(words_path, layout, listener))
+    plain = Layout(encoding=layout.encoding, segments=layout.segments, letters=layout.letters)
+    forms = _entries(open_table(forms_path, plain, listener))
+    if not words or not forms:
+        raise SoundlawError(f"{forms_path if words else words_path} holds no words")
+    if len(words) == len(forms):
+        matched = list(zip(words, forms, strict=True))
+    else:
+        by_line = {entry.line: entry for entry in forms}
+        matched = [(entry, by_line[entry.line]) for entry in words if entry.line in by_line]
+        if len(matched) != len(forms) or forms[-1].line != words[-1].line:
+            raise SoundlawError(
+                f"{words_path} has {counted(len(words), 'word')} and {forms_path} has {counted(len(forms), 'form')}; "
+                "each form must be on the same line as its word"
+            )
+    pairs = [Attested(word.text, form.text, word.gloss) for word, form in matched]
+    return Pairs({"": pairs}, source=_left_out(len(words) - len(pairs)))
 
 
-def _column(name: str, table: Table) -> int:
-    if (at := column_named(name, table.header)) is not None:
+class _Entry(NamedTuple):
+    line: int
+    text: str
+    gloss: str
+
+
+def _entries(table: Table) -> list[_Entry]:
+    rows, at = [row for batch in table.batches for row in batch], table.chosen[0]
+    entries = map(_Entry, (row.line for row in rows), table.column(rows, at), _glosses(table, rows, [at]))
+    return [entry for entry in entries if entry.text]
+
+
+def _words_alone(table: Table, rows: list[Row], listener: Listener) -> Pairs:
+    at = table.chosen[0]
+    if table.doubt:
+        listener.note(table.doubt)
+    triples = zip(table.column(rows, at), _glosses(table, rows, [at]), strict=True)
+    words = [Attested(word, "", gloss) for word, gloss in triples if word]
+    if not words:
+        raise SoundlawError(f"{table.name} holds no words")
+    source = "" if table.kind is Kind.LIST else f"Words from {table.label(at)}."
+    return Pairs({"": words}, has_forms=False, source=source)
+
+
+def _column_asked(name: str, table: Table) -> int:
+    if table.kind is Kind.TOOLBOX and (at := column_named(name.lstrip("\\"), table.header)) is not None:
         return at
-    if name.isdecimal() and 0 < int(name) <= table.width:
-        return int(name) - 1
-    raise SoundlawError(f"{table.name} has no column {name!r}")
+    return columns_asked(name, table)[0]
 
 
-def _loose_table(path: str, layout: Layout) -> Table:
-    """Lines parted by tabs, arrows, blanks or commas, whichever comes first in that list. # starts a comment."""
-    rows = []
-    for lines in word_blocks(path, layout.encoding):
-        for number, line in enumerate(lines.split(), lines.first):
-            if line and not re.match(r"#(\s|#|$)", line):
-                parting = next((parting for parting in _PARTINGS if re.search(parting, line)), "\t")
-                rows.append(Row(number, re.split(parting, line)))
-    has_header = bool(rows) and layout.header is None and rows[0].cells[0].lower() in ("in", "word", "input")
-    header = rows.pop(0).cells if has_header else None
-    return Table(shown(path), iter([rows]), header, width=max((len(row.cells) for row in rows), default=0))
+def _likely(table: Table, sample: list[Row]) -> list[int]:
+    """A column that reads like English is passed over, unless it is one of the only two."""
+    filled = [at for at in table.candidates if any(row.cell(at) for row in sample)]
+    likely = likely_forms(table, sample, filled)
+    return likely if len(likely) > 1 else filled
+
+
+def _word_column(table: Table, candidates: list[int]) -> int:
+    """Of `proto` and `word`, it is the first that the rules start from."""
+    header = table.header or []
+    early = [at for at in candidates if at < len(header) and headings.mentions(header[at], headings.ANCESTORS)]
+    attested = column_among(headings.ATTESTED, header, candidates)
+    for found in (
+        column_among(headings.ANCESTORS, header, candidates),
+        *early,
+        column_among(headings.WORDS, header, candidates),
+        *(at for at in candidates if at != attested),
+    ):
+        if found is not None:
+            return found
+    return table.chosen[0]
+
+
+def _form_column(table: Table, word: int, candidates: list[int]) -> int | None:
+    """The one that is headed so; else the next after the words; else the nearest before them."""
+    others = [at for at in candidates if at != word]
+    if (named := column_among(headings.ATTESTED, table.header, others)) is not None:
+        return named
+    return min(others, key=lambda at: (at < word, abs(at - word)), default=None)
+
+
+def _glosses(table: Table, rows: list[Row], taken: list[int]) -> list[str]:
+    free = [at for at in range(table.width) if at not in taken]
+    if table.header:
+        at = column_among([*headings.GLOSSES, "out", "english"], table.header, free)
+    else:
+        at = next((at for at in reversed(free) if at > max(taken)), None)
+    return ["" if at is None else row.cell(at) for row in rows]
+
+
+def _source(table: Table, word: int, forms: list[int], left_out: int) -> str:
+    if table.separator is None and not table.header and len(table.candidates) == 2 and (word, forms) == (0, [1]):
+        return _left_out(left_out)
+    labels = " and ".join(map(table.label, forms))
+    return f"Words from {table.label(word)}, attested forms from {labels}. {_left_out(left_out)}".rstrip()
+
+
+def _left_out(count: int) -> str:
+    return f"Left out: {counted(count, 'word')} with no attested form." if count else ""

@@ -4,22 +4,23 @@ from __future__ import annotations
 
 import codecs
 import os
-import re
 import stat
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from io import BufferedIOBase
+from itertools import chain
 from typing import NamedTuple, cast
 
 from soundlaw import limits
-from soundlaw.common.encoding import recognise, undecodable
+from soundlaw.common.encoding import undecodable
 from soundlaw.errors import SoundlawError
 from soundlaw.runtime import native
 
 STDIN = "-"
 _BLOCK = 1 << 19  # bytes: enough to hide the cost of a call, and few enough to stay in the cache
 _USUAL_LINE = 12  # bytes
+_SAMPLE = 200  # lines
 
 
 class Lines(NamedTuple):
@@ -30,6 +31,10 @@ class Lines(NamedTuple):
 
     def split(self) -> list[str]:
         return self.text.decode().split("\n")[:-1]
+
+    def sample(self) -> list[str]:
+        """The first few, by which to tell what kind of file they are from."""
+        return [line.decode() for line in self.text.split(b"\n", _SAMPLE)[:-1]]
 
 
 def shown(path: str) -> str:
@@ -51,33 +56,26 @@ def estimated_lines(path: str) -> int | None:
     return status.st_size * max(head.count(b"\n"), head.count(b"\r"), 1) // max(len(head), 1)
 
 
-def blocks(path: str, encoding: str | None = None) -> Iterator[Lines]:
+def chunks(path: str) -> Iterator[bytes]:
+    """The file's bytes. A pipe's come as soon as there are any, so that a typed word is answered."""
     try:
         with nullcontext(sys.stdin.buffer) if path == STDIN else open(path, "rb") as file:
-            yield from _blocks(cast(BufferedIOBase, file), shown(path), encoding)
+            while chunk := cast(BufferedIOBase, file).read1(_BLOCK):
+                yield chunk
     except (OSError, AttributeError) as error:
         raise SoundlawError(f"cannot read {shown(path)}: {getattr(error, 'strerror', 'it is closed')}") from None
 
 
-def _blocks(file: BufferedIOBase, name: str, encoding: str | None) -> Iterator[Lines]:
-    data = file.read1(_BLOCK)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise SoundlawError(f"{name} is a spreadsheet or an archive, not text; save it as CSV")
-    codec = recognise(data, encoding)
+def blocks(source: Iterable[bytes], codec: str, name: str) -> Iterator[Lines]:
+    """Chunks in any encoding and with any line ends, cut again between lines."""
     decoder = None if codec.startswith("utf-8") else codecs.getincrementaldecoder(codec)()
-    data = data.removeprefix(codecs.BOM_UTF8)
-    held, number, ended = b"", 1, False
-    while not ended:
-        ended, text = not data, b""
+    held, number = b"", 1
+    for chunk in chain(source, [b""]):
+        is_last = not chunk
         try:
-            text = held + (decoder.decode(data, ended).encode() if decoder else data)
-            # A final CR waits, in case an LF follows it.
-            cut = len(text) if ended else max(text.rfind(b"\n"), text.rfind(b"\r", max(len(text) - 4096, 0), -1)) + 1
-            text, held = text[:cut], text[cut:]
-            if b"\r" in text:
-                text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-            if not text.isascii():
-                text = text.replace(codecs.BOM_UTF8, b"") if "\ufeff" in text.decode() else text
+            text = held + (decoder.decode(chunk, is_last).encode() if decoder else chunk)
+            cut = len(text) if is_last else _end_of_lines(text)
+            text, held = _tidy(text[:cut]), text[cut:]
         except UnicodeError as error:
             before = getattr(error, "object", b"")[: getattr(error, "start", 0)]
             raise undecodable(name, number + before.count(b"\n"), error, codec) from None
@@ -87,14 +85,23 @@ def _blocks(file: BufferedIOBase, name: str, encoding: str | None) -> Iterator[L
             text += b"" if text.endswith(b"\n") else b"\n"
             yield Lines(text, number)
             number += native.lines(text)
-        data = b"" if ended else file.read1(_BLOCK)
 
 
-def word_blocks(path: str, encoding: str | None = None) -> Iterator[Lines]:
-    """Blocks of a plain list, with each line trimmed. In a .wsca file, # starts a comment."""
-    has_comments = path.lower().endswith(".wsca")
-    for lines in blocks(path, encoding):
-        text = re.sub(rb"#.*", b"", lines.text) if has_comments and b"#" in lines.text else lines.text
-        if b" " in text or b"\t" in text or (b"\xc2" in text and b"\xc2\xa0" in text):
-            text = "\n".join(map(str.strip, text.decode().split("\n"))).encode()
-        yield Lines(text, lines.first)
+def _end_of_lines(text: bytes) -> int:
+    """Where the last whole line ends. A final CR does not count yet, since an LF may follow it."""
+    last_feed = text.rfind(b"\n")
+    return max(last_feed, text.rfind(b"\r", last_feed + 1, -1)) + 1
+
+
+def _tidy(text: bytes) -> bytes:
+    """With LF for line ends, and no byte-order marks. Raises UnicodeError if it is not UTF-8."""
+    if b"\r" in text:
+        text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if not text.isascii() and "\ufeff" in text.decode():
+        text = text.replace(codecs.BOM_UTF8, b"")
+    return text
+
+
+def holds(text: bytes, sought: bytes) -> bool:
+    """The same as `in`. One byte is sought many times faster than several, so each is tried alone first."""
+    return all(byte in text for byte in sought) and sought in text

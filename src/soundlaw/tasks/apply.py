@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import sys
 from collections.abc import Generator, Iterator, Sequence
 from functools import cache
@@ -11,9 +12,11 @@ from soundlaw.common.wording import counted
 from soundlaw.engines.auto import Engine
 from soundlaw.engines.compiled import fallback_note
 from soundlaw.errors import SoundlawError, WordError
+from soundlaw.lexicon.lists import given
 from soundlaw.lexicon.output import Cell, Record, Style, Writer
-from soundlaw.lexicon.tables import Layout, Row, Table, listed, open_table
-from soundlaw.lexicon.text import STDIN, Lines, estimated_lines, shown, word_blocks
+from soundlaw.lexicon.respelling import Speller
+from soundlaw.lexicon.rows import Layout, Row, Table
+from soundlaw.lexicon.text import STDIN, Lines, estimated_lines
 from soundlaw.runtime.batch import Block
 from soundlaw.runtime.native import NATIVE
 from soundlaw.tasks.jobs import Job, Options
@@ -31,64 +34,99 @@ class Application:
 
     def output(self, jobs: Sequence[Job], style: Style) -> Generator[bytes]:
         """The results in pieces, as they come."""
-        for job in jobs:
-            expected = estimated_lines(job.path) if job.path else len(job.words)
-            for engine in job.engines:
-                engine.lines_ahead = expected
-            yield from self._job(job, style)
+        if style.chosen_format == "xlsx":
+            yield self._workbook(jobs, style)
+        else:
+            for number, job in enumerate(jobs):
+                yield from self._text(job, style._replace(bom=False) if number else style)
         for message in _notes(list(dict.fromkeys(engine for job in jobs for engine in job.engines))):
             self._rules.listener.note(message)
         if self.failed:
             self._rules.listener.note(f"{counted(self.failed, 'word')} failed")
 
-    def _job(self, job: Job, style: Style) -> Iterator[bytes]:
-        is_one_draw = len(job.engines) == 1 and not (self._options.outcomes or self._options.best)
-        if job.path and is_one_draw and style.is_bare and not self._layout.is_table(job.path):
-            return self._plain_list(job.path, job.engines[0])
-        table = open_table(job.path, self._layout) if job.path else listed("--word", [(1, list(job.words))])
-        return self._table(table, job, style)
+    def _open(self, job: Job) -> Table:
+        expected = estimated_lines(job.path) if job.path else len(job.words)
+        for engine in job.engines:
+            engine.lines_ahead = expected
+        table = self._rules.table(job.path, self._layout) if job.path else given(job.words, self._layout)
+        if self._options.outcomes and len(table.chosen) > 1:
+            raise SoundlawError("--outcomes takes one column of words")
+        return table
+
+    def _text(self, job: Job, style: Style) -> Iterator[bytes]:
+        table, speller = self._open(job), self._rules.speller()
+        style = style.settled(table, lists_outcomes=self._options.outcomes)
+        writer = Writer(table, self._headings(table, job.names), style)
+
+        def written(rows: list[Row]) -> bytes:
+            return writer.text(self._records(table, rows, job, speller)).encode("utf-8", "surrogateescape")
+
+        if style.has_mark(table):
+            yield codecs.BOM_UTF8
+        if table.blocks and style.is_bare and len(job.engines) == 1 and not self._options.best:
+            for piece in self._blocks(table.name, table.blocks, job, speller):
+                yield piece if isinstance(piece, bytes) else written(piece)
+        else:
+            yield from map(written, table.batches)
+
+    def _workbook(self, jobs: Sequence[Job], style: Style) -> bytes:
+        from soundlaw.lexicon import excel
+
+        sheets = []
+        for job in jobs:
+            table, speller = self._open(job), self._rules.speller()
+            writer = Writer(table, self._headings(table, job.names), style)
+            records = [record for rows in table.batches for record in self._records(table, rows, job, speller)]
+            if len(jobs) == 1 and not self._options.outcomes and excel.is_xlsx(table.saving.workbook):
+                return excel.extended(table, writer.names, records, self._rules.listener)
+            sheets.append((writer, records))
+        return excel.fresh(sheets)
 
     def _fail(self, name: str, line: int, error: WordError) -> None:
         self.failed += 1
         self._rules.listener.failure(f"{name}:{line}: {error}")
 
-    # A plain list goes through as blocks of bytes, never cut into words.
+    # The bare words of a list go through as blocks of bytes, never cut apart.
 
-    def _plain_list(self, path: str, engine: Engine) -> Iterator[bytes]:
-        seed, speller = self._options.seed, self._rules.speller()
+    def _blocks(
+        self, name: str, blocks: Iterator[Lines | list[Row]], job: Job, speller: Speller
+    ) -> Iterator[bytes | list[Row]]:
+        """Each block's results. One that has been cut into rows, for its glosses, is handed back in its turn."""
+        seed, engine = self._options.seed, job.engines[0]
 
         @cache
         def fills_blanks() -> bool:
             block = engine.block(b"\n", seed)
             return block.text != b"\n" or bool(block.failures)
 
-        def work(lines: Lines) -> tuple[Lines, Block]:
-            block = engine.block(speller.block(lines, shown(path)), seed)
-            return lines, _blanks_kept(lines.text, block) if fills_blanks() else block
+        def work(lines: Lines | list[Row]) -> tuple[int, Block] | list[Row]:
+            if isinstance(lines, list):
+                return lines
+            block = engine.block(speller.block(lines, name), seed)
+            return lines.first, _blanks_kept(lines.text, block) if fills_blanks() else block
 
-        is_typed = path == STDIN and sys.stdin is not None and sys.stdin.isatty()
-        blocks = word_blocks(path, self._layout.encoding)
-        for lines, block in in_order(work, blocks, 1 if is_typed else self._options.threads):
+        is_typed = job.path == STDIN and sys.stdin is not None and sys.stdin.isatty()
+        for done in in_order(work, blocks, 1 if is_typed else self._options.threads):
+            if isinstance(done, list):
+                yield done
+                continue
+            first, block = done
             yield block.text
             for index, error in sorted(block.failures.items()):
-                self._fail(shown(path), lines.first + index, error)
+                self._fail(name, first + index, error)
 
     # Anything else goes as rows.
 
-    def _table(self, table: Table, job: Job, style: Style) -> Iterator[bytes]:
-        lists, speller = self._options.outcomes, self._rules.speller()
-        if lists and len(table.chosen) > 1:
-            raise SoundlawError("--outcomes takes one column of words")
-        writer = Writer(table, self._headings(table, job.names), style.settled(table, lists_outcomes=lists))
-        for rows in table.batches:
-            lines = [row.line for row in rows]
-            columns = [speller.words([row.cell(at) for row in rows], table.name, lines) for at in table.chosen]
-            if lists:
-                records = list(self._outcome_records(table.name, rows, columns[0], job))
-            else:
-                results = [cells for words in columns for cells in self._results(table.name, rows, words, job)]
-                records = list(zip(rows, zip(*results, strict=True), strict=True))
-            yield writer.text(records).encode("utf-8", "surrogateescape")
+    def _records(self, table: Table, rows: list[Row], job: Job, speller: Speller) -> list[Record]:
+        lines = [row.line for row in rows]
+        columns: list[list[Cell]] = []
+        for at in table.chosen:
+            words = speller.words(table.column(rows, at), table.name, lines)
+            if self._options.outcomes:
+                return list(self._outcome_records(table, rows, words, job))
+            for cells in self._results(table.name, rows, words, job):
+                columns.append(_respaced(cells, table, rows, at) if at in table.spaced else cells)
+        return list(zip(rows, zip(*columns, strict=True), strict=True))
 
     def _headings(self, table: Table, names: list[str]) -> list[str]:
         if self._options.outcomes:
@@ -128,18 +166,24 @@ class Application:
             else:
                 yield found
 
-    def _outcome_records(self, name: str, rows: list[Row], words: list[str], job: Job) -> Iterator[Record]:
+    def _outcome_records(self, table: Table, rows: list[Row], words: list[str], job: Job) -> Iterator[Record]:
         top = self._options.top
         labels = [(label,) for label in job.names] if len(job.names) > 1 else [()]
-        found = [self._outcomes(name, rows, words, engine, top) for engine in job.engines]
+        found = [self._outcomes(table.name, rows, words, engine, top) for engine in job.engines]
         for row, *spreads in zip(rows, *found, strict=True):
             for label, forms in zip(labels, spreads, strict=True):
                 for form, p in forms.items():
-                    yield row, (*label, form, p)
+                    yield row, (*label, table.written(form, row, table.chosen[0]), p)
                 if not forms:
                     yield row, (*label, None, None)
                 elif (left_out := 1 - sum(forms.values())) > 1e-12:
                     yield row, (*label, _LEFT_OUT if len(forms) == top else _FAILS, left_out)
+
+
+def _respaced(cells: list[Cell], table: Table, rows: list[Row], at: int) -> list[Cell]:
+    return [
+        table.written(cell, row, at) if isinstance(cell, str) else cell for cell, row in zip(cells, rows, strict=True)
+    ]
 
 
 def _notes(engines: list[Engine]) -> Iterator[str]:

@@ -96,9 +96,7 @@ class Family:
         reflexes = []
         for (files, dialect, compiled), form in zip(self._members, forms, strict=True):
             if form or len(forms) == 1:
-                reflexes.append(
-                    Reflex(compiled, files.spelt([form], "", dialect)[0] if files.request.normalize else form)
-                )
+                reflexes.append(Reflex(compiled, files.as_written([form], dialect)[0]))
         words, is_cut = ancestors(reflexes, self._search)
         probabilities = None
         if any(compiled.artifact.chance for _, _, compiled in self._members):

@@ -10,7 +10,7 @@ from soundlaw.common.listener import NOBODY, Listener
 from soundlaw.engines.compiled import Compiled
 from soundlaw.errors import SoundlawError
 from soundlaw.lexicon.respelling import Speller
-from soundlaw.lexicon.tables import Layout, open_table
+from soundlaw.lexicon.tables import Layout, Table, open_table
 from soundlaw.notations.source import Request
 from soundlaw.runtime import artifact
 
@@ -113,13 +113,32 @@ class RuleFiles:
 
     # Words for these rules
 
+    def named_letters(self, dialect: str | None = None) -> frozenset[str]:
+        if self.machine:
+            return frozenset(self.machine.artifact.named)
+        return self.lowered(dialect or self.dialects[0]).named_letters
+
+    def fitted(self, layout: Layout) -> Layout:
+        """Rules that name ‣ see to glosses themselves; but in a chain, the other files would not."""
+        is_chain = len(self.machine.requests) > 1 if self.machine else bool(self.then)
+        return layout._replace(letters=self.named_letters() - {"‣"} if is_chain else self.named_letters())
+
+    def table(self, path: str, layout: Layout) -> Table:
+        return open_table(path, self.fitted(layout), self.listener)
+
     def speller(self, dialect: str | None = None) -> Speller:
-        named = self.machine.artifact.named if self.machine else self.lowered(dialect or self.dialects[0]).named_letters
-        return Speller(named, self.texts, self.request.normalize, self.listener)
+        return Speller(self.named_letters(dialect), self.texts, self.request.normalize, self.listener)
 
     def spelt(self, words: Iterable[str], name: str, dialect: str | None = None) -> list[str]:
         """With their spelling checked against the rules', or made to agree. `name` says where they are from."""
         return self.speller(dialect).words(list(words), name)
 
+    def as_written(self, forms: Iterable[str], dialect: str | None = None) -> list[str]:
+        """Forms that the rules are meant to give, with any letter that they never write respelt as they do."""
+        from soundlaw.tasks.results import as_written
+
+        forms = self.spelt(forms, "", dialect) if self.request.normalize else list(forms)
+        return as_written(self.lowered(dialect or self.dialects[0]), forms)
+
     def lexicon(self, path: str | None, layout: Layout) -> list[str] | None:
-        return None if path is None else self.spelt(open_table(path, layout).words(), path)
+        return None if path is None else self.spelt(self.table(path, layout).words(), path)

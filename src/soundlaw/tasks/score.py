@@ -1,10 +1,12 @@
-"""A cascade's results against attested forms."""
+"""A cascade's results against attested forms, and the words that each of its rules changes."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import islice
 from typing import NamedTuple
+from unicodedata import normalize
 
 from soundlaw import ir
 from soundlaw.common.listener import NOBODY, Listener
@@ -12,12 +14,16 @@ from soundlaw.common.wording import html_table
 from soundlaw.engines.lowered import Lowered
 from soundlaw.errors import SoundlawError, WordError
 from soundlaw.interpreter.passage import Effect
-from soundlaw.lexicon.alignment import differences
-from soundlaw.lexicon.pairs import Attested, read_pairs
+from soundlaw.lexicon.alignment import aligned, differences
+from soundlaw.lexicon.pairs import Attested, open_pairs, side_by_side
+from soundlaw.lexicon.spelling import described, folded
 from soundlaw.lexicon.tables import Layout
+from soundlaw.lexicon.text import shown
+from soundlaw.tasks.results import as_written
 from soundlaw.tasks.rules import RuleFiles
 
 _AT_ONCE = 4_096
+_MISSES_CHECKED = 10_000
 
 
 class Scored(NamedTuple):
@@ -103,38 +109,93 @@ def usage(lowered: Lowered, words: Sequence[str], seed: int = 0, listener: Liste
 
 
 def score(lowered: Lowered, pairs: Sequence[Attested], seed: int = 0, listener: Listener = NOBODY) -> Score:
-    given = [pair.word for pair in pairs]
-    results, failures, changed = usage(lowered, given, seed, listener)
+    found = usage(lowered, [pair.word for pair in pairs], seed, listener)
+    forms = as_written(lowered, [pair.form for pair in pairs])
+    _warn_of_twins(found.results, forms, "", listener)
+    return _compared(pairs, forms, found)
+
+
+def _compared(pairs: Sequence[Attested], forms: list[str], found: Usage) -> Score:
     words, mismatches = [], list[tuple[str, str]]()
-    for index, ((word, attested, gloss), result) in enumerate(zip(pairs, results, strict=True)):
-        distance, stretches = (0, []) if result == attested else differences(result, attested)
-        words.append(Scored(word, result, attested, gloss, distance, failures.get(index)))
-        if index not in failures:
+    for index, ((word, _, gloss), form, result) in enumerate(zip(pairs, forms, found.results, strict=True)):
+        distance, stretches = (0, []) if result == form else differences(result, form)
+        words.append(Scored(word, result, form, gloss, distance, found.failures.get(index)))
+        if index not in found.failures:
             mismatches += stretches
-    is_wrong = [not word.is_right for word in words]
+    given, is_wrong = [pair.word for pair in pairs], [not word.is_right for word in words]
     rules = [
         RuleScore(at.path, at.line, at.text, list(map(given.__getitem__, hit)), sum(map(is_wrong.__getitem__, hit)))
-        for at, hit in changed.items()
+        for at, hit in found.changed.items()
     ]
     return Score(words, [Mismatch(*sounds, times) for sounds, times in Counter(mismatches).most_common()], rules)
 
 
-def score_file(rules: RuleFiles, path: str, layout: Layout, attested: str | None, seed: int) -> dict[str, Score]:
-    """By dialect, for those that head a column of the file; or else under "", from its one column of forms."""
+def _warn_of_twins(results: list[str], forms: list[str], name: str, listener: Listener) -> None:
+    """Of the first miss that looks like a hit."""
+    misses = ((result, form) for result, form in zip(results, forms, strict=True) if result != form)
+    for result, form in islice(misses, _MISSES_CHECKED):
+        if folded(result) == folded(form):
+            ours, theirs = next(stretch for stretch in aligned(result, form) if stretch.before != stretch.after)
+            if folded(ours) != folded(theirs):
+                ours, theirs = result, form
+            listener.note(
+                f"{name}{': ' if name else ''}warning: the attested {form} has {described(theirs)}, but the rules give "
+                f"{described(ours)}, which is another letter; --normalize makes them agree"
+            )
+            return
+
+
+def _reconciled(results: list[str], forms: list[str], named: frozenset[str]) -> list[str]:
+    """A form that looks the same as its result becomes it, unless the rules tell their letters apart."""
+
+    def is_alike(result: str, form: str) -> bool:
+        differing = set(normalize("NFD", result)) ^ set(normalize("NFD", form))
+        return folded(result) == folded(form) and not (differing and differing <= named)
+
+    return [
+        result if result == form or is_alike(result, form) else form
+        for result, form in zip(results, forms, strict=True)
+    ]
+
+
+class Report(NamedTuple):
+    """
+    scores      by dialect; or under "", if there is only one
+    has_forms   if not, the file held only words. Each result then stands as the attested form
+    source      which columns were taken, in a sentence, if there was any choice
+    """
+
+    scores: dict[str, Score]
+    has_forms: bool
+    source: str
+
+
+def score_file(
+    rules: RuleFiles, path: str, layout: Layout, attested: str | None, seed: int, forms_path: str | None = None
+) -> Report:
+    """The attested forms are in the file, or in another, line for line."""
     cascades = rules.by_dialect()
-    first = next(iter(cascades.values()))
-    found = read_pairs(path, layout, attested, [name for name in cascades if name] or first.program.dialects)
-    if "" in found and len(cascades) > 1:
+    dialects = [name for name in cascades if name] or next(iter(cascades.values())).program.dialects
+    if forms_path:
+        found = side_by_side(path, forms_path, rules.fitted(layout), rules.listener)
+    else:
+        found = open_pairs(path, rules.fitted(layout), attested, dialects, rules.listener)
+    by_dialect = found.by_dialect if found.has_forms else dict.fromkeys(cascades, found.by_dialect[""])
+    if "" in by_dialect and len(cascades) > 1:
         raise SoundlawError(
             f"head the columns of {path} with the dialects {', '.join(cascades)}, or choose a --dialect"
         )
     scores = {}
-    for dialect, pairs in found.items():
-        own = dialect if dialect in cascades else None
-        words = rules.spelt((pair.word for pair in pairs), path, own)
-        forms = [pair.form for pair in pairs]
+    for dialect, pairs in by_dialect.items():
+        own, lowered = dialect if dialect in cascades else None, rules.of_dialect(dialect)
+        words = rules.spelt((pair.word for pair in pairs), shown(path), own)
         if rules.request.normalize:
-            forms = rules.spelt(forms, path, own)
-        respelt = list(map(Attested, words, forms, (pair.gloss for pair in pairs)))
-        scores[dialect] = score(rules.of_dialect(dialect), respelt, seed, rules.listener)
-    return scores
+            pairs = [pair._replace(word=word) for pair, word in zip(pairs, words, strict=True)]
+        used = usage(lowered, words, seed, rules.listener)
+        forms = rules.as_written((pair.form for pair in pairs), own) if found.has_forms else used.results
+        if rules.request.normalize:
+            forms = _reconciled(used.results, forms, lowered.named_letters)
+        else:
+            _warn_of_twins(used.results, forms, shown(forms_path or path), rules.listener)
+        scores[dialect] = _compared(pairs, forms, used)
+    return Report(scores, found.has_forms, found.source)

@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from soundlaw import ir
 from soundlaw.common.wording import html_table
 from soundlaw.engines.lowered import Lowered
-from soundlaw.errors import WordError
+from soundlaw.errors import SoundlawError, WordError
 from soundlaw.interpreter.derivation import Derivation, Event, derive, why
 from soundlaw.ir.program import changes
+from soundlaw.lexicon.lists import given
+from soundlaw.lexicon.rows import Layout, ending
+from soundlaw.lexicon.text import STDIN
+from soundlaw.tasks.rules import RuleFiles
+
+_FILE_ENDINGS = (".txt", ".csv", ".tsv", ".xlsx", ".ods", ".words", ".wsca", ".wli")
 
 
 class TraceStep(NamedTuple):
@@ -61,6 +68,18 @@ class Explained(NamedTuple):
     result: str
     error: WordError | None
     reasons: list[Reason]
+
+
+def words_to_trace(rules: RuleFiles, argument: str, layout: Layout) -> tuple[str, list[str]]:
+    """The words of the file of that name, or else the word itself; and what to call their source."""
+    if argument == STDIN or (os.path.exists(argument) and not os.path.isdir(argument)):
+        if argument.isalpha():
+            rules.listener.note(f"note: {argument} is a file, so its words are traced; -w {argument} traces that word")
+        table = rules.table(argument, layout)
+        return table.name, table.words()
+    if ending(argument) in _FILE_ENDINGS:
+        raise SoundlawError(f"there is no file {argument}; if it is a word, give it as -w {argument}")
+    return "WORD", given([argument], layout).words() if layout.segments else [argument]
 
 
 def trace(lowered: Lowered, words: Sequence[str], seed: int = 0) -> list[Traced]:

@@ -1,0 +1,87 @@
+"""Writing an .xlsx workbook, in which all that we write is text: never a formula, a date or a number."""
+
+from __future__ import annotations
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Sequence
+
+from openpyxl import Workbook, load_workbook
+from openpyxl.worksheet.worksheet import Worksheet
+
+from soundlaw.common.listener import Listener
+from soundlaw.errors import SoundlawError
+from soundlaw.lexicon.output import Cell, Record, Writer
+from soundlaw.lexicon.rows import Table
+
+_MOST_ROWS, _MOST_COLUMNS, _MOST_LETTERS = 1_048_576, 16_384, 32_767  # Excel's limits
+# What XML cannot hold is written `_x001B_`; and so, then, is the start of anything that looks like that.
+_UNWRITABLE = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+
+
+def is_xlsx(workbook: bytes) -> bool:
+    if not zipfile.is_zipfile(io.BytesIO(workbook)):
+        return False
+    return "xl/workbook.xml" in _parts(workbook)
+
+
+def _parts(workbook: bytes) -> list[str]:
+    with zipfile.ZipFile(io.BytesIO(workbook)) as archive:
+        return archive.namelist()
+
+
+def extended(table: Table, names: Sequence[str], records: Iterable[Record], listener: Listener) -> bytes:
+    """The table's own workbook, with its other sheets, formulas and formats, and with the results in new columns."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # they are for programmers; the note below is for users
+        try:
+            book = load_workbook(io.BytesIO(table.saving.workbook), rich_text=True)
+        except (ValueError, KeyError, TypeError, SyntaxError, zipfile.BadZipFile) as error:
+            raise SoundlawError(f"{table.name} cannot be copied ({error}); write a .csv instead") from None
+    if any(part.startswith(("xl/media/", "xl/charts/", "xl/vba")) for part in _parts(table.saving.workbook)):
+        listener.note(f"{table.name}: note: its pictures, charts and macros may not be copied whole")
+    sheet = book[table.saving.sheet]
+    # Cells with no value yet, as a formula's may be, and the cells of a merged range, are not to be written over.
+    taken = [cell.column or 0 for row in sheet.iter_rows() for cell in row if cell.value is not None]
+    start = 1 + max(table.width, *taken, *(merged.max_col for merged in sheet.merged_cells.ranges), 0)
+    if table.header:
+        _put(sheet, table.header_line, start, names)
+    for row, added in records:
+        if row.cells:
+            _put(sheet, row.line, start, added)
+    return _saved(book)
+
+
+def fresh(tables: Iterable[tuple[Writer, Iterable[Record]]]) -> bytes:
+    """A new workbook, with a sheet for each table."""
+    book = Workbook()
+    book.remove(book.worksheets[0])
+    for writer, records in tables:
+        sheet = book.create_sheet("Results")
+        for number, cells in enumerate(writer.grid(records), 1):
+            _put(sheet, number, 1, cells)
+    return _saved(book)
+
+
+def _put(sheet: Worksheet, row: int, start: int, values: Sequence[Cell]) -> None:
+    if row > _MOST_ROWS or start + len(values) - 1 > _MOST_COLUMNS:
+        raise SoundlawError(f"a workbook has at most {_MOST_ROWS:,} rows and {_MOST_COLUMNS:,} columns; write a .csv")
+    for column, value in enumerate(values, start):
+        if isinstance(value, float):
+            sheet.cell(row, column, value)
+        elif value:
+            text = _UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", value)
+            if len(text) > _MOST_LETTERS:
+                raise SoundlawError(
+                    f"row {row} has a cell of over {_MOST_LETTERS:,} letters, Excel's limit; write a .csv"
+                )
+            cell = sheet.cell(row, column, text)
+            cell.data_type, cell.number_format = "s", "@"  # text now, and still when the user edits it
+
+
+def _saved(book: Workbook) -> bytes:
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()

@@ -1,0 +1,88 @@
+"""Lines that each hold a word and a later form of it, parted in whatever way their author thought of."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from itertools import chain
+
+from soundlaw.common.listener import Listener
+from soundlaw.lexicon.columns import tabulate
+from soundlaw.lexicon.headings import is_known
+from soundlaw.lexicon.lists import list_table, trimmed
+from soundlaw.lexicon.rows import BLANKS, UNPARTED, Kind, Layout, Row, Table
+from soundlaw.lexicon.segments import are_spaced
+from soundlaw.lexicon.text import Lines
+
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
+_ASCA_TITLE = "OUTPUT"
+_COMMENT = re.compile(r"#(\s|#|$)|:: |\$")  # `asca run` starts its own remarks with ::
+_ARROW = re.compile(r"-+>|=+>|[→⇒⟶]|\s>\s")
+_BACKWARD_ARROW = re.compile(r"<-|←|\s<\s")
+_GLOSS = re.compile(r"""‣(.*)|\s(?:\[([^\]]*)\]|[‘“"](.*)[’”"]|\$(.*)|# (\S\S.*))$""")
+_SPACED_SIGN = re.compile(r"[,;]\s|\s[|=:–—-]\s")
+_BARE_SIGN = re.compile(r"(?<=[^\s_])[,;>]")
+_SAMPLE = 200
+
+
+def pair_table(name: str, first: Lines, rest: Iterator[Lines], layout: Layout, listener: Listener) -> Table:
+    """A table of the lines' parts; or a list, if most lines are of one part."""
+    blocks = [first, *rest]
+    lines = [] if layout.separator == UNPARTED else _lines(name, blocks)
+    head = [line for _, line in lines[:_SAMPLE]]
+    is_diasim = any("," in line for line in head) and are_spaced([form for line in head for form in _stages(line)[:2]])
+    has_arrows = any(_ARROW.search(line) or _BACKWARD_ARROW.search(line) for line in head)
+    if is_diasim:  # whose stages may be named in a line that starts with = or ~
+        rows = [Row(number, _stages(line)) for number, line in lines if line[0] not in "=~"]
+    else:
+        rows = [Row(number, _parts(line)) for number, line in lines]
+    paired = sum(bool(row.cell(1)) for row in rows[:_SAMPLE])
+    is_tabbed = any("\t" in line for line in head)
+    if not (is_diasim or has_arrows or is_tabbed) and (paired <= len(head) / 2 or are_spaced(head)):
+        return list_table(name, first, iter(blocks[1:]), layout, listener)
+    if has_arrows or is_diasim:
+        has_header = layout.header is None and bool(rows) and all(map(is_known, rows[0].cells[:2]))
+        layout = layout._replace(columns="1", header=has_header)
+    table = tabulate(
+        Table(name, iter(()), kind=Kind.DELIMITED), iter(rows), layout._replace(separator=BLANKS), listener
+    )
+    return table._replace(candidates=(0, 1)) if has_arrows or is_diasim else table
+
+
+def _lines(name: str, blocks: list[Lines]) -> list[tuple[int, str]]:
+    """Those that say something, each with its number."""
+    texts = (_COLOUR.sub("", trimmed(block, name).text.decode()) for block in blocks)
+    numbered = enumerate(chain.from_iterable(text.split("\n")[:-1] for text in texts), 1)
+    return [(number, line) for number, line in numbered if line and line != _ASCA_TITLE and not _COMMENT.match(line)]
+
+
+def _stages(line: str) -> list[str]:
+    """The first and last forms of a line of DiaSim's, and its comment."""
+    line, _, comment = line.partition("$")
+    first, *later = line.split(",")
+    return [first.strip(), later[-1].strip() if later else "", comment.strip()]
+
+
+def _parts(line: str) -> list[str]:
+    """Of a chain of arrows, only its ends. A gloss comes after the forms."""
+    gloss = []
+    if found := _GLOSS.search(line):
+        line, gloss = line[: found.start()].rstrip(), [found[found.lastindex or 0]]
+    forms = _ARROW.split(line)
+    if len(forms) == 1:
+        forms = _BACKWARD_ARROW.split(line)[::-1]
+    if len(forms) > 1:
+        last, *remarks = forms[-1].strip().split("\t")
+        return [forms[0], last, *remarks, *gloss]
+    parts = _parted(line)
+    return [*parts, "", *gloss] if gloss and len(parts) == 1 else parts + gloss
+
+
+def _parted(line: str) -> list[str]:
+    """A comma or a semicolon can be part of a word, so a lone space outranks one that no space follows."""
+    if "\t" in line:
+        return re.split(r"\t+", line)
+    if len(parts := _SPACED_SIGN.split(line)) > 1:
+        return parts
+    words, cells = line.split(), _BARE_SIGN.split(line)
+    return cells if len(words) == 1 or (len(words) > 2 and len(cells) == 2) else words

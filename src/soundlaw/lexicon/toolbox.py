@@ -1,0 +1,79 @@
+"""Dictionaries in SIL's standard format (Toolbox, MDF, FLEx's export): fields that each start with a \\marker."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from soundlaw.errors import SoundlawError
+from soundlaw.lexicon.rows import BATCH, Frame, Kind, Layout, Row, Table
+from soundlaw.lexicon.text import Lines
+
+_HEADWORD = "lx"
+_MARKER = re.compile(r"(?m)^[ \t]*\\(\w[^\s\\]*)(?=\s|$)")
+
+
+class _Field(NamedTuple):
+    """Its `value` stands from `start` to `stop` in the file's text, perhaps on several lines."""
+
+    marker: str
+    value: str
+    line: int
+    start: int
+    stop: int
+
+
+def is_toolbox(head: list[str]) -> bool:
+    lines = list(filter(str.strip, head))
+    markers = [found[1] for line in lines if (found := _MARKER.match(line))]
+    return _HEADWORD in markers or "_sh" in markers or len(markers) > max(len(lines) / 2, 1)
+
+
+def toolbox_table(name: str, blocks: Iterable[Lines], layout: Layout) -> Table:
+    """A row for each field that holds a word: the word, and then the other fields of its entry. The rows' frames
+    hold all the rest of the file."""
+    text = b"".join(lines.text for lines in blocks).decode()
+    fields = [field for field in _fields(text) if not field.marker.startswith("_")]  # those are the file's own
+    markers = list(dict.fromkeys(field.marker for field in fields))
+    if not markers:
+        raise SoundlawError(f"{name} is a Toolbox file with no entries")
+    first = _HEADWORD if _HEADWORD in markers else markers[0]
+    chosen = [marker.strip().lstrip("\\") for marker in (layout.columns or first).split(",")]
+    for marker in chosen:
+        if marker not in markers:
+            raise SoundlawError(f"{name} has no field \\{marker}; it has \\{', '.join(markers[:20])}")
+    others = [marker for marker in markers if marker not in chosen]
+    rows, done = [], 0
+    for entry in _entries(fields, first):
+        cells = ["; ".join(field.value for field in entry if field.marker == marker) for marker in others]
+        for field in entry:
+            if field.marker in chosen:
+                rows.append(Row(field.line, [field.value, *cells], Frame(text[done : field.start], "")))
+                done = field.stop
+    rows[-1] = rows[-1]._replace(frame=Frame(rows[-1].frame.before, text[done:]))
+    batches = (rows[at : at + BATCH] for at in range(0, len(rows), BATCH))
+    table = Table(name, batches, [",".join(chosen), *others], width=len(others) + 1, kind=Kind.TOOLBOX)
+    if layout.columns or first == _HEADWORD:
+        return table
+    return table._replace(
+        doubt=f"{name}: note: there is no \\lx, so the words are taken from \\{first}; --column chooses"
+    )
+
+
+def _fields(text: str) -> Iterator[_Field]:
+    found = list(_MARKER.finditer(text))
+    line, counted = 1, 0
+    for marker, end in zip(found, [*(each.start() for each in found[1:]), len(text)], strict=True):
+        line += text.count("\n", counted, marker.start())
+        counted = marker.start()
+        body = text[marker.end() : end].rstrip()
+        stop = marker.end() + len(body)
+        value = body.lstrip()
+        yield _Field(marker[1], " ".join(map(str.strip, value.split("\n"))), line, stop - len(value), stop)
+
+
+def _entries(fields: list[_Field], first: str) -> Iterator[list[_Field]]:
+    starts = [at for at, field in enumerate(fields) if field.marker == first or at == 0]
+    for start, stop in zip(starts, [*starts[1:], len(fields)], strict=True):
+        yield fields[start:stop]

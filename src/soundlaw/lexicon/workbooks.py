@@ -1,0 +1,69 @@
+"""Reading a sheet of a workbook: Excel's .xlsx and .xls, or LibreOffice's .ods."""
+
+from __future__ import annotations
+
+import datetime
+import io
+
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from soundlaw.common.listener import Listener
+from soundlaw.errors import SoundlawError
+from soundlaw.lexicon.columns import is_plain_header, tabulate
+from soundlaw.lexicon.headings import column_named
+from soundlaw.lexicon.rows import Kind, Layout, Row, Saving, Table
+
+
+def workbook_table(name: str, data: bytes, layout: Layout, listener: Listener) -> Table:
+    """Rows and columns keep the numbers that they have in the sheet."""
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        if layout.sheet:
+            sheet = _sheet_asked(name, book.sheet_names, layout.sheet)
+        else:
+            sheet = _sheet_guessed(name, book, listener)
+        values = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+    except CalamineError as error:
+        raise SoundlawError(
+            f"{name} is neither text nor a workbook that can be read ({error}); save it as .xlsx, with no password"
+        ) from None
+    texts = ([_text(value) for value in row] for row in values)
+    rows = (Row(number, cells if "".join(cells).strip() else []) for number, cells in enumerate(texts, 1))
+    saving = Saving(needs_mark=True, workbook=data, sheet=sheet)
+    return tabulate(Table(name, iter(()), separator=",", kind=Kind.WORKBOOK, saving=saving), rows, layout, listener)
+
+
+def _sheet_asked(name: str, sheets: list[str], asked: str) -> str:
+    if (at := column_named(asked, sheets)) is not None:
+        return sheets[at]
+    if asked.isdecimal() and 0 < int(asked) <= len(sheets):
+        return sheets[int(asked) - 1]
+    raise SoundlawError(f"{name} has no sheet {asked!r}; it has {', '.join(sheets)}")
+
+
+def _sheet_guessed(name: str, book: CalamineWorkbook, listener: Listener) -> str:
+    """The first that has a dictionary's headings; or else the first that has anything."""
+    tops = {
+        sheet.name: book.get_sheet_by_name(sheet.name).to_python(nrows=5)
+        for sheet in book.sheets_metadata
+        if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
+    }
+    filled = [sheet for sheet, rows in tops.items() if rows]
+    if not filled:
+        raise SoundlawError(f"{name} is an empty workbook")
+    headed = [sheet for sheet in filled if any(is_plain_header(list(map(_text, row))) for row in tops[sheet])]
+    chosen = (headed or filled)[0]
+    if len(filled) > 1:
+        listener.note(f"{name}: note: of the sheets {', '.join(filled)}, only {chosen} is read; --sheet chooses")
+    return chosen
+
+
+def _text(value: object) -> str:
+    """Much as a spreadsheet shows it."""
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, float):
+        return f"{value:.15g}"
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(" ").removesuffix(" 00:00:00")
+    return str(value)
