@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import chain
 
 from lark import Token
 
@@ -26,7 +27,7 @@ class Macros:
             self.bodies[name] = tokens
             self._lazy.add(name)
         else:
-            self.bodies[name] = [token for _, expansion in self.expand(tokens) for token in expansion]
+            self.bodies[name] = list(chain.from_iterable(expansion for _, expansion in self.expand(tokens)))
             self._lazy.discard(name)
 
     def expand(self, tokens: list[Token]) -> list[tuple[Token, list[Token]]]:

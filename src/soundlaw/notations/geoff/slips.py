@@ -34,7 +34,7 @@ class Slips:
             self._slip(name, "separators", f"commas and brackets are members too; did you mean {' '.join(meant)}?")
 
     def dialects(self, field: Field) -> None:
-        if field.text != "*":
+        if field.text.strip("*."):  # all dots is a way to switch a rule off
             self._dialect_fields.append(field)
 
     def exception(self, rule: Field) -> None:
