@@ -52,6 +52,7 @@ PAST_A_LIMIT = {
     "sca2 rules": ("r.sc", lambda: numbered("{c}/b/_\n", 100_001), RULES),
     "sca2 doubling": ("r.sc", lambda: "a|aa\n" * 60 + "a/b/_", "8,000,000"),
     "sca2 row": ("r.sc", lambda: "a/b/_" + "a" * 1_000_000, ROW),
+    "sca2 exception": ("r.sc", lambda: "a/b/_/" + "(a)" * 60 + "_", "1,000 ways"),
     "sca2 members": ("r.sc", lambda: "a/b/_\nV=" + "a" * 1_000_000, SIZE),
 }
 
@@ -60,7 +61,12 @@ PAST_A_LIMIT = {
 def changes(monkeypatch):
     """Every step that is lowered."""
     made, change = [], ir.Change
-    monkeypatch.setattr(ir, "Change", lambda *parts: made.append(parts) or change(*parts))
+
+    def noting(*parts):
+        made.append(parts)
+        return change(*parts)
+
+    monkeypatch.setattr(ir, "Change", noting)
     return made
 
 

@@ -5,10 +5,11 @@ from __future__ import annotations
 from soundlaw import ir
 from soundlaw.errors import SoundlawError
 from soundlaw.notations.building import all_of, scan, text
+from soundlaw.notations.sca2.exceptions import MOST_WAYS, TooManyWaysError
 from soundlaw.notations.sca2.lines import STAGE, Change, Rewrite, saved_words, sort
 from soundlaw.notations.sca2.rules import lower_rule
 from soundlaw.notations.sca2.slips import Slips
-from soundlaw.notations.sca2.syntax import Sign, Syntax
+from soundlaw.notations.sca2.syntax import Rule, Sign, Syntax
 from soundlaw.notations.source import Request, Source
 
 _NO_TRAILING_SPACES = scan(ir.Rewrite(ir.sequence(all_of(ir.among(" "), 1), ir.END), ()))
@@ -30,7 +31,7 @@ def read(request: Request) -> ir.Program:
             rule = syntax.rule(step)
             slips.check(step, rule)
             if Sign.FOCUS in rule.environment.items:
-                steps.append(ir.Change(source.origin(step.number), (lower_rule(rule, file.categories),)))
+                steps.append(_change(rule, file.categories, source, step.number))
         else:
             stages += 1
             name = source.lines[step.number - 1].removeprefix(STAGE).strip()
@@ -46,6 +47,14 @@ def read(request: Request) -> ir.Program:
         asides=frozenset("‣"),
         remarks=slips.remarks(rewrites_output=rewrites_output),
     )
+
+
+def _change(rule: Rule, categories: dict[str, str], source: Source, line: int) -> ir.Change:
+    try:
+        return ir.Change(source.origin(line), (lower_rule(rule, categories),))
+    except TooManyWaysError:
+        message = f"with its ( ) and …, this exception can be read in over {MOST_WAYS:,} ways, which is the limit"
+        raise source.error(message, line) from None
 
 
 def _rewrites_output(request: Request) -> bool:

@@ -8,8 +8,9 @@ from lark import Token
 
 from soundlaw import ir
 from soundlaw.notations.building import absent, all_of, compute, text
-from soundlaw.notations.sca2.contexts import Reader, exception_pattern
-from soundlaw.notations.sca2.syntax import Rule, Sign
+from soundlaw.notations.sca2 import contexts
+from soundlaw.notations.sca2.exceptions import exception_pattern
+from soundlaw.notations.sca2.syntax import Item, Rule, Sign
 
 _MEMBER = "member"
 
@@ -19,15 +20,19 @@ _GLOSS = ir.Branch(ir.sequence(ir.among("‣"), all_of(ir.ANY)), skip=1)
 
 def lower_rule(rule: Rule, categories: dict[str, str]) -> ir.Rule:
     """The environment must have a _. Where it has several, the last is the one that changes."""
-    items, reader = rule.environment.items, Reader(rule.target)
+
+    def read(items: Sequence[Item]) -> ir.Pattern:
+        return contexts.pattern(contexts.spelt_out(items, rule.target))
+
+    items = rule.environment.items
     focus = max(place for place, item in enumerate(items) if item is Sign.FOCUS)
-    left, right = reader.pattern(items[:focus]), reader.pattern(items[focus + 1 :])
+    left, right = read(items[:focus]), read(items[focus + 1 :])
     rewrite = _rewrite(rule, categories)
     if rule.exception is None:
         pattern = ir.sequence(ir.Part(ir.Role.CONTEXT, left), rewrite, ir.Part(ir.Role.CONTEXT, ir.ahead(right)))
     else:
         # An exception ends the attempt: it does not send a gap on to seek another target.
-        found = ir.Commit(ir.sequence(left, ir.ahead(reader.pattern(items[focus:]))))
+        found = ir.Commit(ir.sequence(left, ir.ahead(read(items[focus:]))))
         excepted = exception_pattern(rule.exception, rule.target)
         pattern = ir.sequence(ir.Part(ir.Role.CONTEXT, found), ir.Part(ir.Role.EXCEPTION, absent(excepted)), rewrite)
     return ir.Rule((_GLOSS, ir.Branch(pattern, skip=0 if rule.target else 1)))

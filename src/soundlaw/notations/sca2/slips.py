@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import TypeAlias
 
 from soundlaw import ir
-from soundlaw.notations.sca2.contexts import is_aligned
+from soundlaw.notations.sca2.exceptions import is_aligned
 from soundlaw.notations.sca2.lines import Change, Line, Sorted
 from soundlaw.notations.sca2.syntax import Rule, Sign
 from soundlaw.notations.slips import EMPTY_SIGNS, Remarks, is_capital, listed

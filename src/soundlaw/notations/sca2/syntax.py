@@ -35,6 +35,10 @@ class Slot(NamedTuple):
     options: tuple[str | Sign, ...]
     optional: bool = False
 
+    @property
+    def is_one_letter(self) -> bool:
+        return not self.optional and all(isinstance(option, str) for option in self.options)
+
 
 Item: TypeAlias = Slot | Sign
 
@@ -106,6 +110,12 @@ class Syntax:
                 places.append(str(token) if has_brackets and places else self._letters(token))
         return tuple(places)
 
+    def _options(self, inside: str, edge: Sign) -> tuple[str | Sign, ...]:
+        """Order matters only on either side of a #, so the letters there are taken together."""
+        before, sign, after = inside.partition("#")
+        first, last = ("".join(map(self._letters, dict.fromkeys(side))) for side in (before, after.replace("#", "")))
+        return tuple(option for option in (first, edge if sign else "", last) if option)
+
     def _context(self, tokens: list[Token]) -> Context:
         items: list[Item] = []
         optional, edge = False, Sign.START
@@ -114,8 +124,7 @@ class Syntax:
                 case "LETTER":
                     items.append(Slot((self._letters(token),), optional))
                 case "BRACKETS":
-                    options = (edge if each == "#" else self._letters(each) for each in dict.fromkeys(_inside(token)))
-                    items.append(Slot(tuple(options), optional))
+                    items.append(Slot(self._options(_inside(token), edge), optional))
                 case "OPTIONAL_ON" | "OPTIONAL_OFF":
                     optional = token.type == "OPTIONAL_ON"
                 case "EDGE":
