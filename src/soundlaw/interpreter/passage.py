@@ -97,6 +97,21 @@ class Snapshot(NamedTuple):
                 batch.failures[number] = error.of(passage.lines[line])
         return batch
 
+    def written_after(self, earlier: Snapshot, known: Batch) -> Batch:
+        """The same for all lines, given what an earlier snapshot wrote. Only those that have changed are spelt."""
+        if earlier.spelling is not self.spelling:
+            return self.written()
+        pairs = enumerate(zip(earlier.forms, self.forms, strict=True))
+        lines = self.passage.phrases.lines_of([index for index, (old, new) in pairs if old != new])
+        fresh = self.written(lines)
+        batch = Batch(list(known.results), dict(known.failures))
+        for number, line in enumerate(lines):
+            batch.results[line] = fresh.results[number]
+            batch.failures.pop(line, None)
+            if number in fresh.failures:
+                batch.failures[line] = fresh.failures[number]
+        return batch
+
 
 class Effect(NamedTuple):
     """What one step did. `ran` and `changed` are numbers of lines, and leave out those that have failed."""

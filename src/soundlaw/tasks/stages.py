@@ -47,13 +47,16 @@ def forms(lowered: Lowered, ends: Sequence[Stretch], lines: Sequence[str], seed:
     program, done = lowered.program, ends[0].start
     passage = lowered.interpreter.passage(lines, seed)
     passage.advance(sections.between(program, done, ends[-1].stop).reading)
-    batches = []
+    batches: list[Batch] = []
+    earlier = None
     for end in ends:
         passage.advance(program.steps[done : end.stop])
         done = end.stop
         is_result = not end.title and done == len(program.steps)
         spelling = program.spelling if is_result else sections.between(program, end.start, done).spelling
-        batches.append(passage.snapshot(spelling).written())
+        snapshot = passage.snapshot(spelling)
+        batches.append(snapshot.written_after(earlier, batches[-1]) if earlier else snapshot.written())
+        earlier = snapshot
     return batches
 
 
