@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from soundlaw import ir
 from soundlaw.notations.asca import ipa, quirks, reading, spelling
-from soundlaw.notations.asca.aliases import Aliases
+from soundlaw.notations.asca.aliases import Alias, Aliases
 from soundlaw.notations.asca.features import Bundle
 from soundlaw.notations.asca.kinds import kinds
 from soundlaw.notations.asca.lines import Line
@@ -20,6 +21,7 @@ from soundlaw.notations.source import Source
 # What a machine provides for when it is compiled with no lexicon, beside the file's own segments and tones.
 DEFAULT_INVENTORY = "p b t d k ɡ g ʔ m n ŋ f v s z ʃ x h l r j w i u e o a ɛ ɔ ə"
 _DEFAULT_SIGNS = "ˈaː.aˌa 'a:,a"
+_MOST_KNOWN_LINES = 2_000
 
 
 class Group(NamedTuple):
@@ -55,15 +57,42 @@ def program(source: Source, parts: Sequence[Group | Handover], aliases: Aliases)
         cascade.sample.append(alias.text)
         if alias.adds:
             cascade.sample += [vowel + alias.text for vowel in "aeiou"]
+    readings, spellings = _ends(tuple(aliases.into), tuple(aliases.out))
     return ir.Program(
         tuple(cascade.steps),
-        tuple(ir.Change(source.origin(0, text="reading the word"), (rule,)) for rule in reading.passes(aliases.into)),
-        (ir.Change(source.origin(0, text="spelling the word"), tuple(spelling.passes(aliases.out))),),
+        tuple(ir.Change(source.origin(0, text="reading the word"), (rule,)) for rule in readings),
+        (ir.Change(source.origin(0, text="spelling the word"), spellings),),
         sample=tuple(dict.fromkeys(cascade.sample)),
         remarks=tuple(dict.fromkeys(cascade.remarks)),
         symbol_name=spelling.symbol_name,
         kinds=kinds,
     )
+
+
+# The same text gives the very same passes each time. So an editor lowers, and runs again, only what has changed.
+
+
+@lru_cache(maxsize=4)
+def _ends(into: tuple[Alias, ...], out: tuple[Alias, ...]) -> tuple[tuple[ir.Rule, ...], tuple[ir.Rule, ...]]:
+    return tuple(reading.passes(into)), tuple(spelling.passes(out))
+
+
+class _Lowered(NamedTuple):
+    rules: list[Rule]
+    mirrored: bool
+    passes: tuple[ir.Rule, ...]
+
+
+_KNOWN_LINES: dict[str, _Lowered] = {}
+
+
+def _lowered(line: Line) -> _Lowered:
+    if (known := _KNOWN_LINES.get(line.text)) is None:
+        if len(_KNOWN_LINES) >= _MOST_KNOWN_LINES:
+            _KNOWN_LINES.clear()
+        rules, mirrored = line.rules()
+        known = _KNOWN_LINES[line.text] = _Lowered(rules, mirrored, lower_line(rules, line, mirrored=mirrored))
+    return known
 
 
 class _Cascade:
@@ -77,9 +106,9 @@ class _Cascade:
         self._has_first_tones = True  # whether a syllable may still have the tone that it was read with
 
     def add(self, line: Line, title: str) -> None:
-        rules, mirrored = line.rules()
+        rules, mirrored, passes = _lowered(line)
         origin = line.source.origin(line.number, title, line.text)
-        self.steps.append(ir.Change(origin, lower_line(rules, line, mirrored=mirrored)))
+        self.steps.append(ir.Change(origin, passes))
         self.remarks += [ir.Remark(origin, *slip) for slip in slips(line.text, rules, self._written)]
         for rule in rules:
             if not does_nothing(rule):
