@@ -1,4 +1,4 @@
-"""What pyproject.toml cannot say: where grammars/ goes, its parse tables, and that the C is optional."""
+"""What pyproject.toml cannot say: where grammars/ and examples/ go, the parse tables, and that the C is optional."""
 
 import os
 import subprocess
@@ -43,9 +43,13 @@ for path in sys.argv[1:]:
 
 setup(
     cmdclass={"build_py": BuildWithTables},
-    packages=[*find_packages("src"), "soundlaw.grammars"],
-    package_dir={"": "src", "soundlaw.grammars": "grammars"},
-    package_data={"soundlaw.grammars": ["*.lark"], "": ["py.typed", "*.pyi", "*.html"]},
+    packages=[*find_packages("src"), "soundlaw.grammars", "soundlaw.examples"],
+    package_dir={"": "src", "soundlaw.grammars": "grammars", "soundlaw.examples": "examples"},
+    package_data={
+        "soundlaw.grammars": ["*.lark"],
+        "soundlaw.examples": ["*.*"],
+        "": ["py.typed", "*.pyi", "*.html", "*.js", "*.css"],
+    },
     ext_modules=[
         extension("soundlaw.runtime._kernel", "runtime"),
         extension("soundlaw.interpreter.native._vm", "interpreter/native"),

@@ -4,5 +4,6 @@ the user should hear goes to a Listener. Nothing here parses options or prints.
 rules   the rule files of a request, opened on demand, and the words that go with them
 jobs    what `apply` is to run: which words, and an engine for each column of results
 results forms that are to be compared with the rules' results, spelt as those will be
+live/   rules that are being typed, and a dictionary that follows them
 apply, stages, trace, check, score, reverse, diff, draw, bench, compile
 """

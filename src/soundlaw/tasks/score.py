@@ -145,7 +145,7 @@ def _warn_of_twins(results: list[str], forms: list[str], name: str, listener: Li
             return
 
 
-def _reconciled(results: list[str], forms: list[str], named: frozenset[str]) -> list[str]:
+def reconciled(results: list[str], forms: list[str], named: frozenset[str]) -> list[str]:
     """A form that looks the same as its result becomes it, unless the rules tell their letters apart."""
 
     def is_alike(result: str, form: str) -> bool:
@@ -194,7 +194,7 @@ def score_file(
         used = usage(lowered, words, seed, rules.listener)
         forms = rules.as_written((pair.form for pair in pairs), own) if found.has_forms else used.results
         if rules.request.normalize:
-            forms = _reconciled(used.results, forms, lowered.named_letters)
+            forms = reconciled(used.results, forms, lowered.named_letters)
         else:
             _warn_of_twins(used.results, forms, shown(forms_path or path), rules.listener)
         scores[dialect] = _compared(pairs, forms, used)

@@ -1,0 +1,186 @@
+"""A text of rules, saved or not: how it is lowered, and what can be said of it before any word is run."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+from unicodedata import category
+
+from soundlaw import ir
+from soundlaw.common.listener import NOBODY, Listener
+from soundlaw.common.wording import unique
+from soundlaw.engines.lowered import Lowered
+from soundlaw.errors import RuleError
+from soundlaw.interpreter.lines import Interpreter, quickest_scanners
+from soundlaw.ir.program import changes, walk_rules, walk_steps
+from soundlaw.lexicon.rows import Layout
+from soundlaw.notations.source import Request
+from soundlaw.tasks.check import remarks
+from soundlaw.tasks.findings import Finding, Level
+from soundlaw.tasks.rules import RuleFiles
+from soundlaw.tasks.stages import Stretch, stretches
+
+_SPARE_RULES = 300  # of earlier drafts, that may stay loaded
+
+
+class Draft(NamedTuple):
+    """All that the results of a word depend on. `edition` goes up when a file that the rules name has changed."""
+
+    request: Request
+    then: Sequence[str] = ()
+    dialects: Sequence[str] = ()
+    seed: int = 0
+    edition: int = 0
+
+    @property
+    def path(self) -> str:
+        return self.request.path
+
+    @property
+    def text(self) -> str:
+        return self.request.files[self.path]
+
+    def with_text(self, text: str) -> Draft:
+        return self._replace(request=self.request.but(files={self.path: text}))
+
+    def files(self, listener: Listener = NOBODY) -> RuleFiles:
+        return RuleFiles(self.request, self.then, self.dialects, listener)
+
+
+class Problem(NamedTuple):
+    """Line 0 is for one that has no place in the text; its message then names the place, if there is any."""
+
+    level: Level
+    message: str
+    line: int = 0
+    column: int = 1
+
+
+class Notes(Listener):
+    """Each note once, as a problem."""
+
+    def __init__(self) -> None:
+        self.problems: list[Problem] = []
+
+    def note(self, message: str) -> None:
+        level: Level = "warning" if "warning: " in message else "note"
+        if (found := Problem(level, message.replace(f"{level}: ", "", 1))) not in self.problems:
+            self.problems.append(found)
+
+    def slip(self, message: str) -> None:
+        """They are among the remarks."""
+
+
+class Outline(NamedTuple):
+    """
+    results   the heading of each dialect's column of results; a lone dialect is ""
+    stages    the headings of the columns before it
+    rules, headings   their lines in the text
+    paths     the other files that were read
+    signs     the punctuation that the rules name, which in a list of words is then no sign of a gloss
+    """
+
+    notation: str
+    results: dict[str, str]
+    stages: dict[str, list[str]]
+    rules: frozenset[int]
+    headings: frozenset[int]
+    has_chance: bool
+    paths: list[str]
+    signs: frozenset[str]
+    problems: list[Problem]
+
+
+class Opened(NamedTuple):
+    draft: Draft
+    files: RuleFiles
+    cascades: dict[str, Lowered]
+
+    def spelt(self, words: list[str], dialect: str) -> list[str]:
+        return self.files.spelt(words, "", dialect or None) if self.draft.request.normalize else words
+
+
+class Desk:
+    """The draft that this process last lowered. Drafts share their scanners, and so what those have learnt of each
+    rule and symbol, until the rules that no draft uses any more are too many."""
+
+    def __init__(self) -> None:
+        self._opened: Opened | None = None
+        self._scanners = quickest_scanners()
+        self._loaded: set[ir.Rule] = set()
+
+    def open(self, draft: Draft) -> Opened:
+        if self._opened is None or self._opened.draft != draft:
+            files = draft.files()
+            cascades = files.by_dialect()
+            self._share_scanners(list(cascades.values()))
+            self._opened = Opened(draft, files, cascades)
+        return self._opened
+
+    def _share_scanners(self, cascades: list[Lowered]) -> None:
+        steps = changes(step for lowered in cascades for step in lowered.program.all_steps)
+        rules = {rule for change in steps for rule in walk_rules(change.rules)}
+        if len(self._loaded - rules) > _SPARE_RULES:
+            self._scanners, self._loaded = quickest_scanners(), set()
+        self._loaded |= rules
+        for lowered in cascades:
+            lowered.interpreter = Interpreter(lowered.program, self._scanners)
+
+
+opened = Desk().open
+
+
+def outline(draft: Draft, known_notation: str | None = None) -> Outline | list[Problem]:
+    """Or else the text's errors. `known_notation` is what an earlier draft was found to be in."""
+    try:
+        _, files, cascades = opened(draft)
+    except RuleError as error:
+        return _errors(draft, error, known_notation)
+    names = {dialect: _column_names(dialect, lowered, len(cascades)) for dialect, lowered in cascades.items()}
+    steps = walk_steps(step for lowered in cascades.values() for step in lowered.program.steps)
+    own = [step for step in steps if step.origin.path == draft.path and step.origin.line]
+    noticed = dict.fromkeys(each for lowered in cascades.values() for each in remarks(lowered))
+    return Outline(
+        notation=str(next(iter(cascades.values())).requests[0].notation),
+        results={dialect: columns[-1] for dialect, columns in names.items()},
+        stages={dialect: columns[:-1] for dialect, columns in names.items()},
+        rules=frozenset(step.origin.line for step in own if isinstance(step, ir.Change)),
+        headings=frozenset(step.origin.line for step in own if isinstance(step, ir.Landmark)),
+        has_chance=any(lowered.has_chance for lowered in cascades.values()),
+        paths=[path for path in files.texts if path != draft.path],
+        signs=frozenset(sign for sign in files.fitted(Layout()).letters if category(sign[0])[0] in "PS"),
+        problems=[problem(draft, each) for each in noticed],
+    )
+
+
+def stage_ends(lowered: Lowered) -> list[Stretch]:
+    """The last of them gives the result. A chain of files has no stages."""
+    if lowered.program.links:
+        return [Stretch("", 0, len(lowered.program.steps))]
+    return stretches(lowered, None, None, by_stage=True)
+
+
+def problem(draft: Draft, finding: Finding) -> Problem:
+    return _placed(draft, finding.path, Problem(finding.level, finding.message, finding.line))
+
+
+def _placed(draft: Draft, path: str, found: Problem) -> Problem:
+    return found if path == draft.path else Problem(found.level, f"{path}:{found.line}: {found.message}")
+
+
+def _errors(draft: Draft, error: RuleError, known_notation: str | None) -> list[Problem]:
+    if known_notation and not draft.request.notation:  # its own errors are plainer than detection's
+        try:
+            draft._replace(request=draft.request.but(notation=known_notation)).files().by_dialect()
+        except RuleError as plainer:
+            error = plainer
+    faults = error, *error.others
+    return [_placed(draft, each.path, Problem("error", each.message, each.line, each.column)) for each in faults]
+
+
+def _column_names(dialect: str, lowered: Lowered, dialects: int) -> list[str]:
+    names: list[str] = []
+    for end in stage_ends(lowered):
+        name = f"{dialect} {end.title}".strip() if dialects > 1 else end.title
+        names.append(unique(name or "result", names))
+    return names
