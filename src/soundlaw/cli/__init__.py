@@ -21,7 +21,7 @@ from soundlaw.cli.terminal import note
 from soundlaw.errors import SoundlawError
 from soundlaw.version import VERSION
 
-COMMANDS = ("apply", "compile", "info", "trace", "check", "score", "reverse", "diff", "draw", "bench")
+COMMANDS = ("apply", "compile", "info", "trace", "check", "score", "reverse", "diff", "draw", "edit", "bench")
 
 
 class _Commands(click.Group):

@@ -1,0 +1,169 @@
+"""Under the table: a word's derivation, a form's ancestors, and words to add."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from functools import partial
+
+from nicegui import ui
+
+from soundlaw.editor.widgets import box, button, field
+from soundlaw.editor.words import percent
+from soundlaw.engines import can_compile
+from soundlaw.lexicon.alignment import aligned
+from soundlaw.tasks.live.drafts import Draft
+from soundlaw.tasks.live.errands import ancestors
+from soundlaw.tasks.live.questions import Derived, derivations
+from soundlaw.tasks.live.session import Session
+from soundlaw.tasks.live.workers import Inquiry
+from soundlaw.tasks.reverse import Ancestors
+from soundlaw.tasks.trace import TraceStep
+
+
+class DerivationPanel:
+    def __init__(self, session: Session, redraw: Callable[[], None], go_to: Callable[[int], None]) -> None:
+        self._session, self._go_to = session, go_to
+        self._box = box("derivation")
+        self.inquiry: Inquiry[dict[str, Derived]] = Inquiry(session.crew.details, derivations, redraw)
+        self._drawn: object = ()
+
+    def draw(self, word: str) -> None:
+        results = self._session.results
+        if not results or not word:
+            self.inquiry.cancel()
+            self._fill({}, "Click a word to see the rules that change it.")
+            return
+        self.inquiry.ask(results.draft, word)
+        self._box.classes(**{"remove" if self.inquiry.is_fresh else "add": "stale"})
+        if self.inquiry.is_fresh:
+            self._fill(self.inquiry.answer or {}, self.inquiry.error)
+
+    def _fill(self, found: dict[str, Derived], hint: str) -> None:
+        if (found, hint) == self._drawn:
+            return
+        self._drawn = found, hint
+        with self._box.clear():
+            if hint:
+                ui.label(hint).classes("hint")
+            for dialect, derived in found.items():
+                self._add_derivation(dialect, derived)
+
+    def _add_derivation(self, dialect: str, derived: Derived) -> None:
+        (traced, outcomes), title = derived, ""
+        ui.label(f"{dialect}{dialect and ': '}{traced.word} → {'?' if traced.error else traced.result}").classes(
+            "whole"
+        )
+        for step in traced.steps:
+            if step.title and step.title != title:
+                ui.label(step.title).classes("stage")
+            title = step.title
+            self._add_step(step)
+        if traced.error:
+            ui.label(str(traced.error)).classes("failed")
+        elif not traced.steps:
+            ui.label("No rule changes it.").classes("hint")
+        if len(outcomes) > 1:
+            _forms(outcomes, "outcomes")
+
+    def _add_step(self, step: TraceStep) -> None:
+        is_here = step.path == self._session.document.path
+        with ui.element("button").classes("step") as entry:
+            ui.label(str(step.line) if is_here else f"{os.path.basename(step.path)}:{step.line}").classes("place")
+            _marked(step.before, step.after)
+            ui.label("→").classes("place")
+            _marked(step.after, step.before)
+            ui.label(step.text).classes("source")
+        if is_here:
+            entry.on("click", partial(self._go_to_step, step.line))
+
+    def _go_to_step(self, line: int) -> None:
+        if now := self._session.line_now(line):
+            self._go_to(now)
+
+
+def _marked(form: str, other: str) -> None:
+    with box("form"):
+        for own, theirs in aligned(form, other):
+            ui.label(own).classes("" if own == theirs else "differs")
+
+
+def _forms(forms: dict[str, float] | dict[str, None], classes: str) -> None:
+    with box(f"forms {classes}"):
+        for form, probability in forms.items():
+            ui.label(form if probability is None else f"{form} {percent(probability)}")
+
+
+class AncestorsPanel:
+    """Compiling is slow, so it answers only when asked."""
+
+    def __init__(self, session: Session, redraw: Callable[[], None]) -> None:
+        self._session, self._redraw = session, redraw
+        self.inquiry: Inquiry[Ancestors] = Inquiry(session.crew.errands, ancestors, redraw)
+        self._asked: Draft | None = None
+        self._drawn: Ancestors | None = None
+        with box("bar") as bar:
+            self._form = field("A form").classes("form-asked").on("keydown.enter", self._ask)
+            self._dialect = ui.select([]).props('dense outlined options-dense aria-label="Dialect"')
+            button("Find ancestors", self._ask)
+        bar.visible = can_compile()
+        self._hint = ui.label().classes("hint ancestors-hint")
+        self._box = box("")
+
+    def _ask(self) -> None:
+        results, form = self._session.results, (self._form.value or "").strip()
+        if results and form:
+            self._asked = results.draft
+            self.inquiry.ask(results.draft, self._dialect.value or "", results.dictionary.words, form)
+            self._redraw()
+
+    def draw(self) -> None:
+        results = self._session.results
+        dialects = list(results.outline.results) if results else [""]
+        if dialects != self._dialect.options:
+            self._dialect.set_options(dialects, value=dialects[0])
+        self._dialect.visible = len(dialects) > 1
+        is_current = results is not None and results.draft == self._asked
+        found = self.inquiry.answer if self.inquiry.is_fresh and is_current else None
+        self._hint.text = self._state(is_current)
+        if found is not self._drawn:
+            self._drawn = found
+            with self._box.clear():
+                if found and found.probabilities:
+                    _forms(dict(zip(found.words, found.probabilities, strict=True)), "ancestors")
+                elif found:
+                    _forms(dict.fromkeys(found.words), "ancestors")
+
+    def _state(self, is_current: bool) -> str:
+        found = self.inquiry.answer
+        if not can_compile():
+            return "Finding ancestors needs pynini, which is not installed: conda install -c conda-forge pynini"
+        if not is_current:
+            return "Type a form and press Enter, to see the words that the rules would turn into it."
+        if not self.inquiry.is_fresh:
+            return "Searching. The first time, the rules must be compiled…"
+        if found is None or not found.words:
+            return self.inquiry.error or "No word of these sounds gives that form."
+        return "Those most like your words come first." + (" There are more." if found.is_cut else "")
+
+
+class AddedWordsPanel:
+    def __init__(self, session: Session, on_added: Callable[[], None]) -> None:
+        self._session, self._on_added = session, on_added
+        self._area = ui.textarea(value=session.added, placeholder="A word on each line, or rows from a spreadsheet")
+        self._area.props('dense outlined spellcheck=false aria-label="Words to add"').classes("adding")
+        self._area.on_value_change(self._changed)
+        self._hint = ui.label().classes("hint")
+
+    def _changed(self) -> None:
+        if (text := self._area.value or "") != self._session.added:
+            self._session.add_words(text)
+            self._on_added()
+
+    def draw(self) -> None:
+        session = self._session
+        self._area.value = session.added
+        if session.words and session.can_save_words:
+            self._hint.text = f"Saving adds these to the end of {os.path.basename(session.words.path)}."
+        else:
+            self._hint.text = "These are not saved to any file, but are in the table that you download."

@@ -1,0 +1,100 @@
+"""The web server: one page, on this machine alone."""
+
+from __future__ import annotations
+
+import asyncio
+import os
+import secrets
+import signal
+import socket
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from types import FrameType
+
+import uvicorn
+from fastapi import FastAPI
+from nicegui import Client, app, ui
+
+from soundlaw.common.listener import Listener
+from soundlaw.editor.guard import Guard
+from soundlaw.editor.page import Page
+from soundlaw.errors import SoundlawError
+from soundlaw.tasks.live.session import Session
+
+_HOST = "127.0.0.1"
+_LOOK_AT_FILES = 0.3  # seconds between looks
+_ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><rect width="16" height="16" rx="3"
+fill="#35699f"/><path d="M5.5 4l5 4-5 4" fill="none" stroke="white" stroke-width="2"/></svg>"""
+
+
+def serve(sessions: Mapping[str, Session], port: int, on_ready: Callable[[str], None], listener: Listener) -> None:
+    """Until Ctrl-C. The page shows the first session, and offers any others. `on_ready` is given its address."""
+    listening = _listen(port)
+    host, token = f"{_HOST}:{listening.getsockname()[1]}", secrets.token_urlsafe(24)
+
+    @ui.page("/")
+    async def page(client: Client, example: str = "") -> None:
+        name = example if example in sessions else next(iter(sessions))
+        shown = Page(sessions, name)
+        await client.connected()
+        shown.start(client)
+
+    async def follow_files() -> None:
+        on_ready(f"http://{host}/{token}/")
+        next(iter(sessions.values())).start()
+        while True:
+            await asyncio.sleep(_LOOK_AT_FILES)
+            for session in sessions.values():
+                session.follow_files()
+
+    def close() -> None:
+        for session in sessions.values():
+            session.stop()
+            session.crew.close()
+
+    app.on_startup(follow_files)
+    app.on_shutdown(close)
+    site = FastAPI(openapi_url=None)
+    ui.run_with(
+        site,
+        mount_path=f"/{token}",
+        title="soundlaw",
+        favicon=_ICON,
+        dark=None,
+        language="en-US",
+        tailwind=False,
+        reconnect_timeout=30,
+        binding_refresh_interval=None,
+        gzip_middleware_factory=None,
+        show_welcome_message=False,
+    )
+    config = uvicorn.Config(
+        Guard(site, host, token), log_level="error", proxy_headers=False, timeout_graceful_shutdown=1
+    )
+    with listening, suppress(KeyboardInterrupt):
+        _Server(config, sessions, listener).run([listening])
+
+
+def _listen(port: int) -> socket.socket:
+    try:
+        return socket.create_server((_HOST, port))
+    except OSError as error:
+        reason = os.strerror(error.errno or 0)
+        raise SoundlawError(f"cannot listen on port {port}: {reason}; leave out --port to get a free one") from None
+
+
+class _Server(uvicorn.Server):
+    """With unsaved text, the first Ctrl-C only warns."""
+
+    def __init__(self, config: uvicorn.Config, sessions: Mapping[str, Session], listener: Listener) -> None:
+        super().__init__(config)
+        self._sessions, self._listener = sessions, listener
+        self._warned_of: list[tuple[str, str]] = []
+
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        unsaved = [(each.document.text, each.added) for each in self._sessions.values() if each.is_unsaved]
+        if sig == signal.SIGINT and unsaved and unsaved != self._warned_of:
+            self._warned_of = unsaved
+            self._listener.failure("The page has unsaved changes. Save them there, or press Ctrl-C again to lose them.")
+        else:
+            super().handle_exit(sig, frame)

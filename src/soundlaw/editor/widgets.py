@@ -1,0 +1,157 @@
+"""The components in the .js files. They use the CodeMirror and AG Grid that NiceGUI ships, without its wrappers,
+which offer no gutter and would send a table whole."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from nicegui import ui
+from nicegui.elements import aggrid, codemirror  # noqa: F401  (importing them serves their modules)
+from nicegui.events import GenericEventArguments
+
+from soundlaw.tasks.live.colours import Span
+from soundlaw.tasks.live.drafts import Problem
+
+_MARGIN = 40  # rows sent beyond each end of those in view
+_IPA = (
+    "ʈɖɟɡɢʔɱɳɲŋɴʙʀⱱɾɽ",
+    "ɸβθðʃʒʂʐɕʑçʝɣχʁħʕɦɬɮʦʣʧʤ",
+    "ʋɹɻɰʍɥɭʎʟɫɓɗʄɠʛʘǀǃǂǁ",
+    "ɨʉɯɪʏʊøɘɵɤəɛœɜɞʌɔæɐɶɑɒ",
+    "ʰʱʷʲˠˤⁿˡʼ˞ˈˌːˑ˥˦˧˨˩",
+    "\u0303\u0325\u032c\u0329\u032f\u032a\u0324\u0330\u0361\u0301\u0300\u0304\u0302\u030c\u0306",
+    "∅→…²α",
+)
+
+
+class _Component(ui.element):
+    def __init__(self) -> None:
+        super().__init__()
+        self._sent: dict[str, tuple[object, ...]] = {}
+
+    def _show(self, method: str, *arguments: object) -> None:
+        """Unless the browser has just that already."""
+        if self._sent.get(method) != arguments:
+            self._sent[method] = arguments
+            self.run_method(method, *arguments)
+
+
+class Text(_Component, component="text.js", default_classes="text"):
+    """`on_crossed` is called if the user typed just as the text was being replaced, which was then not done."""
+
+    def __init__(
+        self,
+        text: str,
+        on_edit: Callable[[str], None],
+        on_cursor: Callable[[], None],
+        on_crossed: Callable[[], None],
+    ) -> None:
+        super().__init__()
+        self._text = self.props["text"] = text
+        self._revision = 0
+        self.line = 1
+
+        def edited(event: GenericEventArguments) -> None:
+            self._text, self._revision = event.args
+            on_edit(self._text)
+
+        def moved(event: GenericEventArguments) -> None:
+            self.line = event.args
+            on_cursor()
+
+        self.on("edit", edited).on("cursor", moved).on("crossed", on_crossed)
+
+    def show(
+        self, text: str, spans: list[Span], headings: list[int], counts: dict[int, int], problems: list[Problem]
+    ) -> None:
+        if text != self._text:
+            self._text = text
+            self._sent.clear()
+            self.run_method("replace", self._revision, text)
+        marks = {
+            "spans": list(map(tuple, spans)),
+            "headings": headings,
+            "counts": list(counts.items()),
+            "problems": [tuple(problem) for problem in problems if problem.line],
+        }
+        self._show("mark", self._revision, marks)
+
+    def go_to(self, line: int, column: int = 1) -> None:
+        self.run_method("goTo", line, column)
+
+
+class Column(NamedTuple):
+    """`width` is the least, in pixels. One that is `pinned`, "left" or "right", does not scroll."""
+
+    heading: str
+    width: int = 110
+    pinned: str | None = None
+
+
+class Cell(NamedTuple):
+    """`kind` is its CSS classes, and `old` the text that it has replaced."""
+
+    text: str
+    kind: str = ""
+    old: str | None = None
+    hint: str = ""
+
+
+class Grid(_Component, component="grid.js", default_classes="grid"):
+    """It lists some of a dictionary's rows, and holds the cells only of those in its `window`."""
+
+    def __init__(self, on_scroll: Callable[[], None], on_choose: Callable[[int], None]) -> None:
+        super().__init__()
+        self.rows: Sequence[int] = ()
+        self._view = range(0)
+
+        def scrolled(event: GenericEventArguments) -> None:
+            first, stop = event.args
+            if first < self._view.start or stop > self._view.stop or not self._view:
+                self._view = range(max(first - _MARGIN, 0), stop + _MARGIN)
+                on_scroll()
+
+        def chosen(event: GenericEventArguments) -> None:
+            if event.args < len(self.rows):
+                on_choose(self.rows[event.args])
+
+        self.on("view", scrolled, throttle=0.03).on("choose", chosen)
+
+    @property
+    def window(self) -> Sequence[int]:
+        return self.rows[self._view.start : self._view.stop or 2 * _MARGIN]
+
+    def show(self, columns: list[Column], cells: list[list[Cell]], chosen: int | None) -> None:
+        """`cells` are those of the window."""
+        first, window = self._view.start, self.window
+        selected = first + window.index(chosen) if chosen is not None and chosen in window else None
+        self._show("setColumns", list(map(tuple, columns)))
+        self._show("setRows", len(self.rows), first, [list(map(tuple, row)) for row in cells], selected)
+
+    def reveal(self, place: int) -> None:
+        self.run_method("reveal", place)
+
+
+class Palette(ui.element, component="palette.js", default_classes="palette"):
+    def __init__(self) -> None:
+        super().__init__()
+        self.props["groups"] = [list(map(_key, letters)) for letters in _IPA]
+
+
+def _key(letter: str) -> list[str]:
+    shown = "◌" + letter if unicodedata.combining(letter) else letter
+    return [letter, shown, unicodedata.name(letter).lower()]
+
+
+def button(text: str, on_click: Callable[[], object] | None = None) -> ui.button:
+    return ui.button(text, on_click=on_click, color=None).props("flat dense no-caps :ripple=false")
+
+
+def field(name: str) -> ui.input:
+    return ui.input(placeholder=name).props(f'dense outlined spellcheck=false autocomplete=off aria-label="{name}"')
+
+
+def box(classes: str) -> ui.element:
+    return ui.element().classes(classes)
