@@ -59,6 +59,8 @@ class Header(NamedTuple):
     scan: int
     final_gap: bool
     mirrored: bool
+    mark_needed: int
+    has_proviso: bool
     filters: int
     filter_count: int
     has_first: bool
@@ -81,7 +83,8 @@ class _Assembler:
         self._slots = Numbering(ir.Mark)  # a variable's by its name; a temporary one by how many are in use
         self._temporaries = 0
         self._outputs: list[tuple[int, ir.Output]] = []  # still to be written, each with the operand that names it
-        self._draws = False
+        self._draws = self._has_proviso = False
+        self._mark_needed = 0
 
     def rule(self, rule: ir.Rule) -> Assembled:
         code, entry = self._code, len(self._code)
@@ -102,7 +105,7 @@ class _Assembler:
             code.append(DONE)
         filters = self._filters(ir.Choice(tuple(branch.pattern for branch in rule.branches)))
         manner = _SCANS.index(rule.scan), rule.final_gap, rule.mirrored
-        header = Header(len(self._slots), entry, unless, *manner, *filters)
+        header = Header(len(self._slots), entry, unless, *manner, self._mark_needed, self._has_proviso, *filters)
         return Assembled(array("i", code), header, self._draws)
 
     def _filters(self, pattern: ir.Pattern) -> tuple[int, int, bool]:
@@ -158,6 +161,12 @@ class _Assembler:
         self._code.append(JOIN)
 
     def _repeat(self, repeat: ir.Repeat, side: int) -> None:
+        head = len(self._code)
+        self._rounds(repeat, side)
+        if self._mark_needed > head:  # the next round needs it again
+            self._mark_needed = len(self._code)
+
+    def _rounds(self, repeat: ir.Repeat, side: int) -> None:
         code, head = self._code, len(self._code)
         code.append(JOIN)
         if repeat.greedy and not repeat.least and repeat.most is None and not facts.may_be_empty(repeat.body):
@@ -234,6 +243,7 @@ class _Assembler:
         failed = self._hole(ENTER)
         if look.from_mark:
             code.append(TO_MARK)
+            self._mark_needed = len(code)
         self._pattern(look.body, side)
         if look.negated:
             code += CUT, FAIL
@@ -241,6 +251,7 @@ class _Assembler:
             return
         code.append(BACK)
         if look.provided is not None:
+            self._has_proviso = True
             self._pattern(look.provided, AHEAD)
         code.append(CUT)
 

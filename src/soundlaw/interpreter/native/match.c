@@ -4,7 +4,10 @@
 #include "vm.h"
 
 /* Nearly every attempt ends within a few joins, and noting states would be most of its cost. */
-enum { JOINS_UNNOTED = 200, LONGEST_COMPARED = 8 };
+#ifndef JOINS_UNNOTED
+#define JOINS_UNNOTED 200
+#endif
+enum { LONGEST_COMPARED = 8, MOST_KEPT = 1 << 22 };
 enum { MARK = 0, NO_FENCE = -1 };
 
 static inline void assign(VM *vm, int32_t slot, int32_t number, int32_t extent) {
@@ -36,13 +39,15 @@ static int stands_at(VM *vm, Value text, int32_t start) {
     return 1;
 }
 
-/* Whether this state has been reached before, within the same group; all that follows it has then failed. That keeps
- * the time polynomial. Long texts are told apart by their place, which is quicker and merges fewer states. */
+/* Whether this state has been reached before; the end of its group then cannot be reached from it. That keeps the time
+ * polynomial. It stays true until the word changes, so `tried` outlives an attempt that fails, and a rule that looks
+ * far along a long word need not do so from every gap. What a group noted on its way to success is dropped.
+ * Long texts are told apart by their place, which is quicker and merges fewer states. */
 static int was_tried(VM *vm, const Rule *rule, int32_t address, int32_t at) {
     vm->key.size = 0;
     PUSH(vm, vm->key, address);
     PUSH(vm, vm->key, at);
-    for (int32_t slot = 0; slot < rule->slots; slot++) {
+    for (int32_t slot = address < rule->mark_needed ? MARK : MARK + 1; slot < rule->slots; slot++) {
         Value value = vm->slots.items[slot];
         if (value.extent <= LONGEST_COMPARED) {
             describe(vm, value);
@@ -62,7 +67,7 @@ int match(VM *vm, const Rule *rule, int32_t entry, int32_t at, Match *found) {
     Value *slots = vm->slots.items;
     int32_t fence = NO_FENCE, unnoted = JOINS_UNNOTED;
     undo(vm, 0);
-    if (vm->tried.starts.size) table_truncate(&vm->tried, 0);
+    if (vm->tried.entries.size > MOST_KEPT) table_truncate(&vm->tried, 0);
     vm->frames.size = vm->edits.size = 0;
     slots[MARK].number = at;
     for (;;) {
@@ -161,13 +166,15 @@ int match(VM *vm, const Rule *rule, int32_t entry, int32_t at, Match *found) {
             continue;
         }
         case ACCEPT: /* resume, skip */
+            if (vm->tried.starts.size) table_truncate(&vm->tried, 0);
             *found = (Match){at, op[1], op[2]};
             return 1;
         }
         /* FAIL, and every `break` above */
         if (!vm->frames.size) return 0;
         const Frame *frame = &vm->frames.items[--vm->frames.size];
-        if (vm->frames.size == fence && !unnoted) table_truncate(&vm->tried, frame->tried);
+        if (vm->frames.size == fence && !unnoted && (rule->has_proviso || vm->tried.entries.size > MOST_KEPT))
+            table_truncate(&vm->tried, frame->tried);
         undo(vm, frame->undos);
         vm->edits.size = frame->edits;
         op = code + frame->target;

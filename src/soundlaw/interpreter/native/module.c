@@ -66,9 +66,9 @@ static PyObject *VM_add(PyObject *self, PyObject *args) {
     VM *vm = (VM *)self;
     Job job = {0};
     Rule *rule = &job.rule;
-    if (!PyArg_ParseTuple(args, "y*(iiiiiiiii)i", &job.code, &rule->slots, &rule->entry, &rule->unless, &rule->scan,
-                          &rule->final_gap, &rule->mirrored, &rule->filters, &rule->filter_count, &rule->has_first,
-                          &job.sets))
+    if (!PyArg_ParseTuple(args, "y*(iiiiiiiiiii)i", &job.code, &rule->slots, &rule->entry, &rule->unless, &rule->scan,
+                          &rule->final_gap, &rule->mirrored, &rule->mark_needed, &rule->has_proviso, &rule->filters,
+                          &rule->filter_count, &rule->has_first, &job.sets))
         return NULL;
     int added = attempt(vm, add_rule, &job);
     PyBuffer_Release(&job.code);

@@ -173,6 +173,7 @@ void scan(VM *vm, Rule *rule) {
     Match found;
     tick(vm);
     if (!may_match(vm, rule)) return;
+    if (vm->tried.starts.size) table_truncate(&vm->tried, 0);
     if (rule->mirrored) mirror(&vm->word);
     int32_t at = rule->scan >= BACKWARD && vm->word.length ? last_gap(vm, rule) : 0;
     if (rule->unless && match(vm, rule, rule->unless, 0, &found)) at = NOWHERE;

@@ -51,6 +51,8 @@ typedef struct { int32_t end, resume, skip; } Match;
 typedef struct {
     int32_t *code;
     int32_t slots, entry, unless, scan, final_gap, mirrored;
+    int32_t mark_needed; /* from this address on, the mark makes no difference */
+    int32_t has_proviso; /* whether a group's fate can depend on where it began */
     /* In `code` lie unions of sets, each with a member in any word that the rule matches. With `has_first`, the first
      * of them holds the symbol at the cursor. */
     int32_t filters, filter_count, has_first;

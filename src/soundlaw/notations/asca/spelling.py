@@ -33,12 +33,13 @@ def passes(aliases: Sequence[Alias]) -> list[ir.Rule]:
     plain = ir.sequence(ir.Rewrite(ir.Capture("segment", SEGMENT), spelt), _long("segment", "ː"))
     boundary = next((alias.text for alias in reversed(aliases) if is_just(alias.items, "$")), None)
     segments = [_aliased(alias) for alias in aliases if not is_just(alias.items, "$")]
+    spells_tone = any(isinstance(item, Segment) and item.matrix.tone is not None for a in aliases for item in a.items)
     spaces = scan(
         ir.sequence(ir.Rewrite(END_OF_WORD, ()), ir.END),
         ir.Rewrite(END_OF_WORD, text(" ")),
         ir.Rewrite(ir.among([_TONELESS]), ()),
     )
-    return [scan(*segments, plain), _syllables(boundary), spaces]
+    return [scan(*segments, plain), _syllables(boundary, may_be_toneless=spells_tone), spaces]
 
 
 def _long(name: str, mark: str) -> ir.Pattern:
@@ -59,7 +60,7 @@ def _aliased(alias: Alias) -> ir.Pattern:
     return ir.sequence(ir.Rewrite(ir.sequence(*matched), output), _long(list(items)[-1], "ː" if alias.text else ""))
 
 
-def _syllables(boundary: str | None) -> ir.Rule:
+def _syllables(boundary: str | None, *, may_be_toneless: bool) -> ir.Rule:
     def syllable(*, is_first: bool) -> ir.Pattern:
         def opening(header: ir.Text) -> str:
             mark = _STRESS_MARKS[prosody_of(header[0]).stress or 0]
@@ -72,7 +73,7 @@ def _syllables(boundary: str | None) -> ir.Rule:
 
     toneless = ir.behind(ir.sequence(ir.Repeat(IN_WORD), ir.among([_TONELESS])))
     digits = insert(compute("tone", lambda header: prosody_of(header[0]).tone or "", "header"))
-    closing = ir.Commit(ir.choice(toneless, digits))
+    closing = ir.Commit(ir.choice(toneless, digits)) if may_be_toneless else digits
     return scan(syllable(is_first=True), syllable(is_first=False))
 
 
