@@ -16,6 +16,8 @@ from typing import NamedTuple
 from soundlaw import ir
 from soundlaw.interpreter.words import Scanned, Scanners, Word, Words
 
+_MOST_FRESH = 0.6  # the share of the words above which it is quicker to run them all than to pick them out
+
 
 class _Pass(NamedTuple):
     before: list[Word | None]
@@ -33,30 +35,30 @@ class Rerun:
         self._turns = Counter[tuple[ir.Rule, ...]]()
 
     def run(self, rules: tuple[ir.Rule, ...], words: Words, which: list[int]) -> Scanned:
-        if len(which) < len(words.forms) or self.draws(rules):
+        if not which or len(which) < len(words.forms) or self.draws(rules):
             return self._scanners.run(rules, words, which)
         self._turns[rules] += 1
         key, before = (rules, self._turns[rules]), list(words.forms)
         earlier = self._earlier.pop(key, None)
-        if earlier and len(earlier.before) == len(before):
-            scanned = self._run_again(rules, words, earlier)
+        fresh = _differing(before, earlier.before) if earlier else which
+        if earlier and len(fresh) <= _MOST_FRESH * len(which):
+            scanned = self._run_again(rules, words, fresh, earlier)
         else:
             scanned = self._scanners.run(rules, words, which)
         self._passes[key] = _Pass(before, list(words.forms), scanned)
         return Scanned(list(scanned.changed), dict(scanned.failures))
 
-    def _run_again(self, rules: tuple[ir.Rule, ...], words: Words, earlier: _Pass) -> Scanned:
-        forms = words.forms
-        if forms == earlier.before:
-            forms[:] = earlier.after
+    def _run_again(self, rules: tuple[ir.Rule, ...], words: Words, fresh: list[int], earlier: _Pass) -> Scanned:
+        before = list(words.forms)
+        words.forms[:] = earlier.after
+        if not fresh:
             return earlier.scanned
-        fresh = {index: forms[index] for index in compress(count(), map(ne, forms, earlier.before))}
-        forms[:] = earlier.after
-        for index, form in fresh.items():
-            forms[index] = form
-        changed, failures = self._scanners.run(rules, words, list(fresh))
-        changed += [index for index in earlier.scanned.changed if index not in fresh]
-        failures |= {index: error for index, error in earlier.scanned.failures.items() if index not in fresh}
+        for index in fresh:
+            words.forms[index] = before[index]
+        changed, failures = self._scanners.run(rules, words, fresh)
+        redone = set(fresh)
+        changed += [index for index in earlier.scanned.changed if index not in redone]
+        failures |= {index: error for index, error in earlier.scanned.failures.items() if index not in redone}
         return Scanned(sorted(changed), failures)
 
     def read(self, written: list[str]) -> list[Word]:
@@ -76,3 +78,9 @@ class Rerun:
 
     def outcomes(self, rule: ir.Rule, word: Word, most: int) -> Iterable[tuple[Word, float]]:
         return self._scanners.outcomes(rule, word, most)
+
+
+def _differing(now: list[Word | None], then: list[Word | None]) -> list[int]:
+    if len(now) != len(then):
+        return list(range(len(now)))
+    return [] if now == then else list(compress(count(), map(ne, now, then)))
