@@ -225,7 +225,7 @@ def in_session(rules, words, use):
     """`use` is given the session, and a way to wait until something holds of it."""
 
     async def main():
-        session, told = open_files(RuleFiles(Request(rules)), WordFile(words), 0), asyncio.Event()
+        session, told = open_files(RuleFiles(Request(rules)), words and WordFile(words), 0), asyncio.Event()
         session.watchers.append(told.set)
 
         async def until(holds=lambda: session.is_current):
@@ -272,6 +272,10 @@ def test_the_last_good_results_follow_the_lines_of_a_text_with_errors(write):
 def test_changes_misses_search_and_included_files(write):
     async def use(session, until):
         await until()
+        assert [(each.line, each.message[:11]) for each in session.problems()] == [(0, "more.sca:1:")]
+        write("more.sca", "* a é _\n")
+        session.follow_files()
+        await until()
         session.edit("!include file=more\n* p b _\n")
         await until(lambda: session.is_current and session.saved)
         kinds = rows_by_kind(session.dictionary, session.results, session.saved)
@@ -281,12 +285,8 @@ def test_changes_misses_search_and_included_files(write):
         session.follow_files()
         await until()
         assert [session.results.form("", row) for row in range(3)] == ["ba", "", "tu"]
-        write("more.sca", "\n* i u _ Q\n")
-        session.follow_files()
-        await until()
-        assert [(each.line, each.message[:11]) for each in session.problems()] == [(0, "more.sca:2:")]
 
-    write("more.sca", "* a é _\n")
+    write("more.sca", "* a é _ Q\n")
     in_session(write("r.sca", "!include file=more\n"), write("w.csv", "word,attested\npa,pé\n,x\nti,\n"), use)
 
 
@@ -301,8 +301,16 @@ def test_a_sign_that_the_rules_name_starts_no_gloss(write):
     in_session(write("r.sca", "* a e _\n"), write("w.txt", "pa ‣ water\n"), use)
 
 
+def test_with_no_word_file_the_rules_own_words_are_used(write):
+    async def use(session, until):
+        await until()
+        assert (session.dictionary.words, session.results.form("", 1)) == (["pa", "ta"], "te")
+
+    in_session(write("r.json", '{"rules": [{"name": "A", "rule": ["a > e"]}], "words": ["pa", "ta"]}'), None, use)
+
+
 def test_errors_are_placed():
-    assert [each._replace(message="") for each in drafts.outline(draft("a > e\n  a > [+x]\nb >"))] == [
+    assert [each._replace(message="") for each in drafts.outline(draft("a > e\n  a > [+x]\nb >")).errors] == [
         Problem("error", "", 2, 9),
         Problem("error", "", 3, 4),
     ]

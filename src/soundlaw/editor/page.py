@@ -99,7 +99,7 @@ class Page:
             with side.after:
                 with ui.tabs().props("dense no-caps align=left narrow-indicator") as self._tabs:
                     derivation, ancestors, adding = map(ui.tab, ("Derivation", "Ancestors", "Add words"))
-                with ui.tab_panels(self._tabs, value="Derivation", animated=False):
+                with ui.tab_panels(self._tabs, value="Derivation" if session.words else "Add words", animated=False):
                     with ui.tab_panel(derivation):
                         self._derivation = DerivationPanel(session, self._redraw, self._rules.text.go_to)
                     with ui.tab_panel(ancestors):
@@ -182,7 +182,7 @@ class Page:
             if results is None:
                 return
             ui.menu_item("The table, as CSV", self._download_table)
-            for dialect in results.outline.results:
+            for dialect in results.outline.dialects:
                 item = ui.menu_item(f"The compiled machine{dialect and ' for '}{dialect}")
                 item.on_click(partial(self._download_machine, dialect)).set_enabled(can_compile())
 

@@ -119,12 +119,15 @@ class AncestorsPanel:
 
     def draw(self) -> None:
         results = self._session.results
-        dialects = list(results.outline.results) if results else [""]
+        dialects = results.outline.dialects if results else [""]
         if dialects != self._dialect.options:
             self._dialect.set_options(dialects, value=dialects[0])
         self._dialect.visible = len(dialects) > 1
         is_current = results is not None and results.draft == self._asked
-        found = self.inquiry.answer if self.inquiry.is_fresh and is_current else None
+        if not is_current:
+            self._asked = None
+            self.inquiry.cancel()
+        found = self.inquiry.answer if self.inquiry.is_fresh else None
         self._hint.text = self._state(is_current)
         if found is not self._drawn:
             self._drawn = found

@@ -83,7 +83,7 @@ class RuleWords:
         words = [results.dictionary.words[row] for row in self._grid.window]
         self.inquiry.ask(results.draft, rule, words)
         columns = [Column("word"), Column("before"), Column("after")]
-        if len(results.outline.results) > 1:
+        if len(results.outline.dialects) > 1:
             columns.append(Column("dialect", 80))
         self._grid.show(columns, list(map(self._cells, words)), chosen)
 

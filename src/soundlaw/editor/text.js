@@ -59,6 +59,7 @@ export default {
       parent: this.$el,
       extensions: [
         CM.basicSetup,
+        CM.EditorView.lineWrapping,
         // In rules, < and [ are often alone.
         CM.EditorState.languageData.of(() => [{ closeBrackets: { brackets: [] } }]),
         CM.EditorView.contentAttributes.of({ "aria-label": "Rules" }),

@@ -57,7 +57,7 @@ class WordsPane:
         self.grid.show(list(self._columns()), [list(self._cells(row)) for row in window], chosen)
 
     def _offer_stages(self, results: Results | None) -> None:
-        stages = sum(map(len, results.outline.stages.values())) if results else 0
+        stages = _earlier_stages(results) if results else 0
         self._stages.visible = stages > 0
         if stages and not self._has_offered_stages:
             self._stages.value, self._has_offered_stages = stages <= _FEW_STAGES, True
@@ -81,7 +81,7 @@ class WordsPane:
         offered = "all", "changed", self._kind.value
         return {kind: f"{kind.capitalize()} {len(rows):,}" for kind, rows in kinds.items() if rows or kind in offered}
 
-    # Columns and cells, in the same order: the dictionary's, and then each dialect's.
+    # Columns and cells, in the same order: the dictionary's, each dialect's forms, and then their outcomes.
 
     def _own_columns(self) -> list[int]:
         """A column of attested forms is moved, to stand beside the results."""
@@ -92,20 +92,22 @@ class WordsPane:
     def _columns(self) -> Iterator[Column]:
         """Among many stages, the word and its result stay in view."""
         results, dictionary = self._session.results, self._session.dictionary
-        stages = results.outline.stages if results and self.shows_stages else {}
-        pins = len(stages) == 1 and sum(map(len, stages.values())) > _FEW_STAGES
+        has_many = results and len(results.outline.dialects) == 1 and _earlier_stages(results) > _FEW_STAGES
+        pins = has_many and self.shows_stages
         for at in self._own_columns():
             pinned = "left" if pins and at == dictionary.word else None
             yield Column(dictionary.headings[at], _width(dictionary, at), pinned)
         if results is None:
             return
         width = _width(dictionary, dictionary.word)
-        for dialect, heading in results.outline.results.items():
-            yield from (Column(stage, width) for stage in stages.get(dialect, ()))
+        for dialect in results.outline.dialects:
+            *stages, heading = results.outline.columns(dialect, self.shows_stages)
+            yield from (Column(stage, width) for stage in stages)
             yield Column(heading, width * 7 // 4, "right" if pins else None)  # with room for the old form too
             if dialect in results.attested:
                 yield Column(f"{dialect} attested".strip(), width)
-            if results.outline.has_chance:
+        if results.outline.has_chance:
+            for dialect in results.outline.dialects:
                 yield Column(f"{dialect} outcomes".strip(), 3 * width)
 
     def _cells(self, row: int) -> Iterator[Cell]:
@@ -117,16 +119,16 @@ class WordsPane:
             return
         detail = (self.inquiry.answer or {}).get(dictionary.words[row], Detail({}, {}))
         age = "" if self.inquiry.is_fresh else "stale"
-        for dialect, stages in results.outline.stages.items():
-            if self.shows_stages:
-                forms = detail.stages.get(dialect, [])
-                for at in range(len(stages)):
-                    yield _cell(forms[at], age) if len(forms) == len(stages) else _UNKNOWN
+        for dialect in results.outline.dialects:
+            stages, forms = results.outline.columns(dialect, self.shows_stages)[:-1], detail.stages.get(dialect, [])
+            for at in range(len(stages)):
+                yield _cell(forms[at], age) if len(forms) == len(stages) else _UNKNOWN
             yield self._result(results, dialect, row)
             if dialect in results.attested:
                 kind = "miss" if results.is_miss(dialect, row) else "note"
                 yield Cell(dictionary.rows[row][results.attested[dialect]], kind)
-            if results.outline.has_chance:
+        if results.outline.has_chance:
+            for dialect in results.outline.dialects:
                 yield _outcomes(detail.outcomes[dialect], age) if dialect in detail.outcomes else _UNKNOWN
 
     def _result(self, results: Results, dialect: str, row: int) -> Cell:
@@ -137,6 +139,10 @@ class WordsPane:
         if old is None or old == form:
             return _cell(form, "result")
         return _cell(form, "result changed")._replace(old=_cell(old, "").text or "∅")
+
+
+def _earlier_stages(results: Results) -> int:
+    return sum(len(stages) - 1 for stages in results.outline.stages.values())
 
 
 def _width(dictionary: Dictionary, column: int) -> int:

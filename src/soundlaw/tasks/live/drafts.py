@@ -73,22 +73,38 @@ class Notes(Listener):
 
 class Outline(NamedTuple):
     """
-    results   the heading of each dialect's column of results; a lone dialect is ""
-    stages    the headings of the columns before it
+    stages    for each dialect, the names of its stages, of which the last is the result; a lone dialect is ""
     rules, headings   their lines in the text
     paths     the other files that were read
     signs     the punctuation that the rules name, which in a list of words is then no sign of a gloss
+    words     those that the file itself lists
     """
 
     notation: str
-    results: dict[str, str]
     stages: dict[str, list[str]]
     rules: frozenset[int]
     headings: frozenset[int]
     has_chance: bool
     paths: list[str]
     signs: frozenset[str]
+    words: list[str]
     problems: list[Problem]
+
+    @property
+    def dialects(self) -> list[str]:
+        return list(self.stages)
+
+    def columns(self, dialect: str, with_stages: bool) -> list[str]:
+        """The headings of a dialect's forms."""
+        stages = self.stages[dialect]
+        return stages if with_stages and len(stages) > 1 else [dialect or "result"]
+
+
+class Refusal(NamedTuple):
+    """A text's errors; and the other files in which they could be mended."""
+
+    errors: list[Problem]
+    paths: list[str]
 
 
 class Opened(NamedTuple):
@@ -130,25 +146,27 @@ class Desk:
 opened = Desk().open
 
 
-def outline(draft: Draft, known_notation: str | None = None) -> Outline | list[Problem]:
-    """Or else the text's errors. `known_notation` is what an earlier draft was found to be in."""
+def outline(draft: Draft, known_notation: str | None = None) -> Outline | Refusal:
+    """`known_notation` is what an earlier draft was found to be in."""
     try:
         _, files, cascades = opened(draft)
     except RuleError as error:
-        return _errors(draft, error, known_notation)
-    names = {dialect: _column_names(dialect, lowered, len(cascades)) for dialect, lowered in cascades.items()}
+        faults = _faults(draft, error, known_notation)
+        errors = [_placed(draft, each.path, Problem("error", each.message, each.line, each.column)) for each in faults]
+        return Refusal(errors, [each.path for each in faults if each.path != draft.path])
+    first = next(iter(cascades.values()))
     steps = walk_steps(step for lowered in cascades.values() for step in lowered.program.steps)
     own = [step for step in steps if step.origin.path == draft.path and step.origin.line]
     noticed = dict.fromkeys(each for lowered in cascades.values() for each in remarks(lowered))
     return Outline(
-        notation=str(next(iter(cascades.values())).requests[0].notation),
-        results={dialect: columns[-1] for dialect, columns in names.items()},
-        stages={dialect: columns[:-1] for dialect, columns in names.items()},
+        notation=str(first.requests[0].notation),
+        stages={dialect: _stage_names(dialect, lowered, len(cascades)) for dialect, lowered in cascades.items()},
         rules=frozenset(step.origin.line for step in own if isinstance(step, ir.Change)),
         headings=frozenset(step.origin.line for step in own if isinstance(step, ir.Landmark)),
         has_chance=any(lowered.has_chance for lowered in cascades.values()),
         paths=[path for path in files.texts if path != draft.path],
         signs=frozenset(sign for sign in files.fitted(Layout()).letters if category(sign[0])[0] in "PS"),
+        words=[word for feed in first.program.feeds if feed.dialect is None for word in feed.words if word],
         problems=[problem(draft, each) for each in noticed],
     )
 
@@ -168,17 +186,16 @@ def _placed(draft: Draft, path: str, found: Problem) -> Problem:
     return found if path == draft.path else Problem(found.level, f"{path}:{found.line}: {found.message}")
 
 
-def _errors(draft: Draft, error: RuleError, known_notation: str | None) -> list[Problem]:
+def _faults(draft: Draft, error: RuleError, known_notation: str | None) -> list[RuleError]:
     if known_notation and not draft.request.notation:  # its own errors are plainer than detection's
         try:
             draft._replace(request=draft.request.but(notation=known_notation)).files().by_dialect()
         except RuleError as plainer:
             error = plainer
-    faults = error, *error.others
-    return [_placed(draft, each.path, Problem("error", each.message, each.line, each.column)) for each in faults]
+    return [error, *error.others]
 
 
-def _column_names(dialect: str, lowered: Lowered, dialects: int) -> list[str]:
+def _stage_names(dialect: str, lowered: Lowered, dialects: int) -> list[str]:
     names: list[str] = []
     for end in stage_ends(lowered):
         name = f"{dialect} {end.title}".strip() if dialects > 1 else end.title

@@ -59,8 +59,8 @@ def machine(draft: Draft, dialect: str, words: list[str]) -> File:
 def table(draft: Draft, outline: Outline, dictionary: Dictionary, with_stages: bool) -> File:
     """The whole dictionary with its results, as CSV with the byte-order mark that Excel needs."""
     names = []
-    for dialect, result in outline.results.items():
-        names += [*outline.stages[dialect], result] if with_stages else [result]
+    for dialect in outline.dialects:
+        names += outline.columns(dialect, with_stages)
         if outline.has_chance:
             names.append(f"{dialect} outcomes".strip())
     # As a plain list, so that no cell at all is taken for a formula.

@@ -16,8 +16,6 @@ from typing import NamedTuple
 from soundlaw import ir
 from soundlaw.interpreter.words import Scanned, Scanners, Word, Words
 
-_MOST_FRESH = 0.6  # the share of the words above which it is quicker to run them all than to pick them out
-
 
 class _Pass(NamedTuple):
     before: list[Word | None]
@@ -35,24 +33,25 @@ class Rerun:
         self._turns = Counter[tuple[ir.Rule, ...]]()
 
     def run(self, rules: tuple[ir.Rule, ...], words: Words, which: list[int]) -> Scanned:
-        if not which or len(which) < len(words.forms) or self.draws(rules):
+        if len(which) < len(words.forms) or self.draws(rules):
             return self._scanners.run(rules, words, which)
         self._turns[rules] += 1
         key, before = (rules, self._turns[rules]), list(words.forms)
         earlier = self._earlier.pop(key, None)
-        fresh = _differing(before, earlier.before) if earlier else which
-        if earlier and len(fresh) <= _MOST_FRESH * len(which):
-            scanned = self._run_again(rules, words, fresh, earlier)
+        if earlier and len(earlier.before) == len(before):
+            scanned = self._run_again(rules, words, before, earlier)
         else:
             scanned = self._scanners.run(rules, words, which)
         self._passes[key] = _Pass(before, list(words.forms), scanned)
         return Scanned(list(scanned.changed), dict(scanned.failures))
 
-    def _run_again(self, rules: tuple[ir.Rule, ...], words: Words, fresh: list[int], earlier: _Pass) -> Scanned:
-        before = list(words.forms)
+    def _run_again(
+        self, rules: tuple[ir.Rule, ...], words: Words, before: list[Word | None], earlier: _Pass
+    ) -> Scanned:
         words.forms[:] = earlier.after
-        if not fresh:
+        if before == earlier.before:
             return earlier.scanned
+        fresh = list(compress(count(), map(ne, before, earlier.before)))
         for index in fresh:
             words.forms[index] = before[index]
         changed, failures = self._scanners.run(rules, words, fresh)
@@ -78,9 +77,3 @@ class Rerun:
 
     def outcomes(self, rule: ir.Rule, word: Word, most: int) -> Iterable[tuple[Word, float]]:
         return self._scanners.outcomes(rule, word, most)
-
-
-def _differing(now: list[Word | None], then: list[Word | None]) -> list[int]:
-    if len(now) != len(then):
-        return list(range(len(now)))
-    return [] if now == then else list(compress(count(), map(ne, now, then)))

@@ -26,7 +26,7 @@ class Results:
 
     def __init__(self, draft: Draft, outline: Outline, dictionary: Dictionary) -> None:
         self.draft, self.outline, self.dictionary = draft, outline, dictionary
-        self.attested = dictionary.attested_columns(list(outline.results))
+        self.attested = dictionary.attested_columns(outline.dialects)
         self.blocks: dict[int, Applied] = {}
 
     def of(self, dictionary: Dictionary) -> Results:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import asyncio
 import os
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 from soundlaw.errors import SoundlawError
@@ -13,7 +12,7 @@ from soundlaw.lexicon.tables import Layout
 from soundlaw.tasks.live import errands
 from soundlaw.tasks.live.dictionary import Dictionary, read_dictionary
 from soundlaw.tasks.live.documents import Document, Stamp, stamp
-from soundlaw.tasks.live.drafts import Draft, Notes, Outline, Problem, outline
+from soundlaw.tasks.live.drafts import Draft, Notes, Outline, Problem, Refusal, outline
 from soundlaw.tasks.live.lines import line_map
 from soundlaw.tasks.live.questions import applied
 from soundlaw.tasks.live.results import Results
@@ -164,12 +163,16 @@ class Session:
             self._words_stamp, self._word_notes = known, notes.problems
         self.dictionary = self._filed.with_added(self.added)
 
-    def _fit_words(self, signs: frozenset[str]) -> None:
-        if self.words and signs != self.words.layout.letters:
-            self.words = self.words._replace(layout=self.words.layout._replace(letters=signs))
-            with suppress(SoundlawError):  # `follow_files` will say why
-                self._read_words()
-            self._follow_dictionary()
+    def _fit_words(self, rules: Outline) -> None:
+        """As for `apply`, the rules have a say in how a list is read; and, if none is given, may have their own."""
+        if self.words is None and rules.words != self._filed.words:
+            self._filed = Dictionary(rows=[[word] for word in rules.words])
+        elif self.words and rules.signs != self.words.layout.letters:
+            self.words = self.words._replace(layout=self.words.layout._replace(letters=rules.signs))
+        else:
+            return
+        self._read_words()
+        self._follow_dictionary()
 
     def _follow_dictionary(self) -> None:
         self.results = self.results and self.results.of(self.dictionary)
@@ -267,10 +270,10 @@ class Session:
         """The last good results stay until the rows in view have new ones."""
         found = self._known(draft) or await self._start(draft, self.crew.table)
         if isinstance(found, Results):
-            self._fit_words(found.outline.signs)
+            self._fit_words(found.outline)
             self.errors, results = [], found.of(self.dictionary)
         else:
-            self.errors, self._erring_text = found, draft.text
+            self.errors, self._erring_text = found.errors, draft.text
             self._tell()
             if self.results is None:
                 return
@@ -299,12 +302,10 @@ class Session:
             self._findings = await self.crew.background.call(errands.findings, draft, self.dictionary.words, name)
             self._checked_text = draft.text
 
-    async def _start(self, draft: Draft, worker: Worker) -> Results | list[Problem]:
+    async def _start(self, draft: Draft, worker: Worker) -> Results | Refusal:
         found = await worker.call(outline, draft, self.notation)
-        if not isinstance(found, Outline):
-            return found
         self._stamps = {path: stamp(path) for path in found.paths} | self._stamps
-        return Results(draft, found, self.dictionary)
+        return Results(draft, found, self.dictionary) if isinstance(found, Outline) else found
 
     async def _run_block(self, results: Results, start: int, worker: Worker) -> None:
         words, attested = results.inputs(start)

@@ -22,6 +22,7 @@ Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
 
 _PATIENCE = 0.5  # seconds that work no longer wanted may take in all; a new process would cost as much
+_FIRST_PATIENCE = 3.0  # for the first call, which any new process would be as slow to answer
 _SPAWN = multiprocessing.get_context("spawn")  # all that Windows has; and a fork would copy the server's threads
 
 
@@ -32,15 +33,18 @@ class _Process:
         self._process.start()
         theirs.close()
         self.is_alive = True
+        self.patience = _FIRST_PATIENCE if is_urgent else _PATIENCE
 
     def exchange(self, call: Callable[[], object]) -> object:
         """The answer, or a SoundlawError."""
         try:
             self._pipe.send(call)
-            return self._pipe.recv()
+            answer = self._pipe.recv()
         except (EOFError, OSError):
             self.is_alive = False
             return SoundlawError("the work stopped short; it may have run out of memory")
+        self.patience = _PATIENCE
+        return answer
 
     def kill(self) -> None:
         self.is_alive = False
@@ -81,7 +85,7 @@ def _end_with_parent() -> None:
 class Worker:
     """Runs one call at a time, in order. Cancelling a call ends its process, unless the work ends soon by itself.
 
-    With `keeps_spare`, another process stands ready for that. One that is not `urgent` gives way to other programs.
+    With `keeps_spare`, another process stands ready for that. One that is not urgent gives way to other programs.
     """
 
     def __init__(self, *, is_urgent: bool = True, keeps_spare: bool = False) -> None:
@@ -102,7 +106,7 @@ class Worker:
             try:
                 answer = await asyncio.shield(exchange)
             except asyncio.CancelledError:
-                await asyncio.wait([exchange], timeout=max(0, started + _PATIENCE - monotonic()))
+                await asyncio.wait([exchange], timeout=max(0, started + process.patience - monotonic()))
                 raise
             finally:
                 if not exchange.done():
