@@ -1,6 +1,7 @@
-"""What pyproject.toml cannot say: where grammars/ and examples/ go, the parse tables, and that the C is optional."""
+"""What pyproject.toml cannot say: where pynini can be had, where data goes, and that the C is optional."""
 
 import os
+import platform
 import subprocess
 import sys
 import sysconfig
@@ -11,6 +12,21 @@ from setuptools.command.build_py import build_py
 
 # One wheel serves every Python from 3.11, the first whose stable ABI has buffers.
 STABLE_ABI = sys.version_info >= (3, 11) and not sysconfig.get_config_var("Py_GIL_DISABLED")
+
+DEPENDENCIES = [
+    "click>=8.2",
+    "lark>=1.2",
+    "numpy>=1.24",
+    "openpyxl>=3.1",
+    "platformdirs>=4",
+    "python-calamine>=0.3",
+    "rapidfuzz>=3",
+    "rich>=13",
+    "wcwidth>=0.2.13",
+]
+# pynini has wheels for glibc alone, which no environment marker tells from musl. Elsewhere its build would fail.
+if platform.libc_ver()[0] == "glibc":
+    DEPENDENCIES.append("pynini>=2.1.6; sys_platform == 'linux' and platform_machine == 'x86_64'")
 
 
 def extension(name, folder):
@@ -42,6 +58,7 @@ for path in sys.argv[1:]:
 
 
 setup(
+    install_requires=DEPENDENCIES,
     cmdclass={"build_py": BuildWithTables},
     packages=[*find_packages("src"), "soundlaw.grammars", "soundlaw.examples"],
     package_dir={"": "src", "soundlaw.grammars": "grammars", "soundlaw.examples": "examples"},
