@@ -21,12 +21,13 @@ from soundlaw.tasks.live import drafts, questions
 from soundlaw.tasks.live.colours import colours
 from soundlaw.tasks.live.dictionary import read_dictionary
 from soundlaw.tasks.live.documents import Document
-from soundlaw.tasks.live.drafts import Draft, Problem
-from soundlaw.tasks.live.lines import line_map
+from soundlaw.tasks.live.drafts import Draft
+from soundlaw.tasks.live.lines import line_map, statement_at
 from soundlaw.tasks.live.opening import open_examples, open_files
+from soundlaw.tasks.live.problems import Problem
 from soundlaw.tasks.live.questions import Failure, applied
 from soundlaw.tasks.live.results import rows_by_kind, search
-from soundlaw.tasks.live.session import WordFile
+from soundlaw.tasks.live.words import WordFile
 from soundlaw.tasks.live.workers import Worker
 from soundlaw.tasks.rules import RuleFiles
 
@@ -93,6 +94,11 @@ def test_the_text_outlives_its_file(write, folder):
 
 def test_lines_are_followed_through_edits():
     assert line_map("a\nb\nc\nd\ne", "new\na\nB\nc\ne") == {1: 2, 2: 3, 3: 4, 5: 5}
+
+
+def test_an_indented_line_belongs_to_the_rule_above():
+    text = "# note\nfirst:\n  a => e\n  Then:\n\n  second\n  # note"
+    assert [statement_at(text, line, [2, 6]) for line in range(1, 8)] == [0, 2, 2, 2, 0, 6, 0]
 
 
 # Dictionaries
@@ -310,7 +316,7 @@ def test_with_no_word_file_the_rules_own_words_are_used(write):
 
 
 def test_errors_are_placed():
-    assert [each._replace(message="") for each in drafts.outline(draft("a > e\n  a > [+x]\nb >")).errors] == [
+    assert [each._replace(message="") for each in drafts.outline(draft("a > e\n  a > [+x]\nb >")).errors.found] == [
         Problem("error", "", 2, 9),
         Problem("error", "", 3, 4),
     ]

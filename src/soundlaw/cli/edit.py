@@ -26,7 +26,7 @@ def command(
     files, start from an example. Only this computer can reach the page, and only by the address that is printed."""
     _require_extra()
     from soundlaw.tasks.live.opening import open_examples, open_files
-    from soundlaw.tasks.live.session import WordFile
+    from soundlaw.tasks.live.words import WordFile
 
     if rules is None:
         sessions = open_examples(inputs.notation, seed)

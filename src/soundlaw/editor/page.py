@@ -99,7 +99,9 @@ class Page:
             with side.after:
                 with ui.tabs().props("dense no-caps align=left narrow-indicator") as self._tabs:
                     derivation, ancestors, adding = map(ui.tab, ("Derivation", "Ancestors", "Add words"))
-                with ui.tab_panels(self._tabs, value="Derivation" if session.words else "Add words", animated=False):
+                with ui.tab_panels(
+                    self._tabs, value="Derivation" if session.words.file else "Add words", animated=False
+                ):
                     with ui.tab_panel(derivation):
                         self._derivation = DerivationPanel(session, self._redraw, self._rules.text.go_to)
                     with ui.tab_panel(ancestors):
@@ -151,10 +153,10 @@ class Page:
             self._saving.text = "" if session.is_example else "Saved" if document.exists else "New file"
         if not session.is_current:
             self._state.text = "Working…"
-        elif session.errors and results:
+        elif session.has_errors and results:
             self._state.text = "Showing the last results without errors"
         else:
-            self._state.text = "" if session.is_checked or session.errors else "Checking…"
+            self._state.text = "" if session.is_checked or session.has_errors else "Checking…"
         self._root.classes(replace="page" if session.is_current else "page working")
         self._news.text = session.trouble or f"{self._name} has changed on disk, and you have unsaved changes here."
         self._banner.visible = bool(session.trouble) or document.is_contested

@@ -153,20 +153,22 @@ class AncestorsPanel:
 class AddedWordsPanel:
     def __init__(self, session: Session, on_added: Callable[[], None]) -> None:
         self._session, self._on_added = session, on_added
-        self._area = ui.textarea(value=session.added, placeholder="A word on each line, or rows from a spreadsheet")
+        self._area = ui.textarea(
+            value=session.words.added, placeholder="A word on each line, or rows from a spreadsheet"
+        )
         self._area.props('dense outlined spellcheck=false aria-label="Words to add"').classes("adding")
         self._area.on_value_change(self._changed)
         self._hint = ui.label().classes("hint")
 
     def _changed(self) -> None:
-        if (text := self._area.value or "") != self._session.added:
+        if (text := self._area.value or "") != self._session.words.added:
             self._session.add_words(text)
             self._on_added()
 
     def draw(self) -> None:
         session = self._session
-        self._area.value = session.added
-        if session.words and session.can_save_words:
-            self._hint.text = f"Saving adds these to the end of {os.path.basename(session.words.path)}."
+        self._area.value = session.words.added
+        if session.words.file and session.dictionary.can_append and not session.is_example:
+            self._hint.text = f"Saving adds these to the end of {os.path.basename(session.words.file.path)}."
         else:
             self._hint.text = "These are not saved to any file, but are in the table that you download."

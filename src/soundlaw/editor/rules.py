@@ -10,7 +10,7 @@ from nicegui import ui
 from soundlaw.common.wording import counted
 from soundlaw.editor.widgets import Cell, Column, Grid, Text, box
 from soundlaw.tasks.live.colours import Span, colours
-from soundlaw.tasks.live.drafts import Problem
+from soundlaw.tasks.live.problems import Problem
 from soundlaw.tasks.live.questions import Rewriting, rewritings
 from soundlaw.tasks.live.session import Session
 from soundlaw.tasks.live.workers import Inquiry

@@ -92,7 +92,7 @@ class _Server(uvicorn.Server):
         self._warned_of: list[tuple[str, str]] = []
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
-        unsaved = [(each.document.text, each.added) for each in self._sessions.values() if each.is_unsaved]
+        unsaved = [(each.document.text, each.words.added) for each in self._sessions.values() if each.is_unsaved]
         if sig == signal.SIGINT and unsaved and unsaved != self._warned_of:
             self._warned_of = unsaved
             self._listener.failure("The page has unsaved changes. Save them there, or press Ctrl-C again to lose them.")

@@ -12,7 +12,7 @@ from nicegui.elements import aggrid, codemirror  # noqa: F401  (importing them s
 from nicegui.events import GenericEventArguments
 
 from soundlaw.tasks.live.colours import Span
-from soundlaw.tasks.live.drafts import Problem
+from soundlaw.tasks.live.problems import Problem
 
 _MARGIN = 40  # rows sent beyond each end of those in view
 _IPA = (

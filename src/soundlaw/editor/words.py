@@ -78,7 +78,9 @@ class WordsPane:
         )
 
     def _labels(self, kinds: dict[Kind, Sequence[int]]) -> dict[str, str]:
-        offered = "all", "changed", self._kind.value
+        offered = ["all", self._kind.value]
+        if self._session.saved and not self._session.saved.missing():  # so that "Changed 0" is true
+            offered.append("changed")
         return {kind: f"{kind.capitalize()} {len(rows):,}" for kind, rows in kinds.items() if rows or kind in offered}
 
     # Columns and cells, in the same order: the dictionary's, each dialect's forms, and then their outcomes.

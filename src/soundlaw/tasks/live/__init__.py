@@ -3,8 +3,9 @@
 opening      sessions for the user's files, or for the examples
 session      the whole: what is known so far, and the work that brings it up to date
 documents    a file's text with its unsaved changes
-dictionary   the words, with the rest of their rows
+words, dictionary   the same for the words; and each with the rest of its row
 results      what one text makes of them; the rows to show
+problems     errors and findings, by line
 workers      processes that do the work, so that it can always be stopped
 
 What those processes run:

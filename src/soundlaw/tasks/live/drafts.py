@@ -16,7 +16,7 @@ from soundlaw.ir.program import changes, walk_rules, walk_steps
 from soundlaw.lexicon.rows import Layout
 from soundlaw.notations.source import Request
 from soundlaw.tasks.check import remarks
-from soundlaw.tasks.findings import Finding, Level
+from soundlaw.tasks.live.problems import Problem, Problems, problem
 from soundlaw.tasks.rules import RuleFiles
 from soundlaw.tasks.stages import Stretch, stretches
 
@@ -47,30 +47,6 @@ class Draft(NamedTuple):
         return RuleFiles(self.request, self.then, self.dialects, listener)
 
 
-class Problem(NamedTuple):
-    """Line 0 is for one that has no place in the text; its message then names the place, if there is any."""
-
-    level: Level
-    message: str
-    line: int = 0
-    column: int = 1
-
-
-class Notes(Listener):
-    """Each note once, as a problem."""
-
-    def __init__(self) -> None:
-        self.problems: list[Problem] = []
-
-    def note(self, message: str) -> None:
-        level: Level = "warning" if "warning: " in message else "note"
-        if (found := Problem(level, message.replace(f"{level}: ", "", 1))) not in self.problems:
-            self.problems.append(found)
-
-    def slip(self, message: str) -> None:
-        """They are among the remarks."""
-
-
 class Outline(NamedTuple):
     """
     stages    for each dialect, the names of its stages, of which the last is the result; a lone dialect is ""
@@ -88,7 +64,7 @@ class Outline(NamedTuple):
     paths: list[str]
     signs: frozenset[str]
     words: list[str]
-    problems: list[Problem]
+    remarks: Problems
 
     @property
     def dialects(self) -> list[str]:
@@ -103,7 +79,7 @@ class Outline(NamedTuple):
 class Refusal(NamedTuple):
     """A text's errors; and the other files in which they could be mended."""
 
-    errors: list[Problem]
+    errors: Problems
     paths: list[str]
 
 
@@ -152,8 +128,10 @@ def outline(draft: Draft, known_notation: str | None = None) -> Outline | Refusa
         _, files, cascades = opened(draft)
     except RuleError as error:
         faults = _faults(draft, error, known_notation)
-        errors = [_placed(draft, each.path, Problem("error", each.message, each.line, each.column)) for each in faults]
-        return Refusal(errors, [each.path for each in faults if each.path != draft.path])
+        errors = [
+            Problem("error", each.message, each.line, each.column).of_file(each.path, draft.path) for each in faults
+        ]
+        return Refusal(Problems(errors, draft.text), [each.path for each in faults if each.path != draft.path])
     first = next(iter(cascades.values()))
     steps = walk_steps(step for lowered in cascades.values() for step in lowered.program.steps)
     own = [step for step in steps if step.origin.path == draft.path and step.origin.line]
@@ -167,7 +145,7 @@ def outline(draft: Draft, known_notation: str | None = None) -> Outline | Refusa
         paths=[path for path in files.texts if path != draft.path],
         signs=frozenset(sign for sign in files.fitted(Layout()).letters if category(sign[0])[0] in "PS"),
         words=[word for feed in first.program.feeds if feed.dialect is None for word in feed.words if word],
-        problems=[problem(draft, each) for each in noticed],
+        remarks=Problems([problem(each, draft.path) for each in noticed], draft.text),
     )
 
 
@@ -176,14 +154,6 @@ def stage_ends(lowered: Lowered) -> list[Stretch]:
     if lowered.program.links:
         return [Stretch("", 0, len(lowered.program.steps))]
     return stretches(lowered, None, None, by_stage=True)
-
-
-def problem(draft: Draft, finding: Finding) -> Problem:
-    return _placed(draft, finding.path, Problem(finding.level, finding.message, finding.line))
-
-
-def _placed(draft: Draft, path: str, found: Problem) -> Problem:
-    return found if path == draft.path else Problem(found.level, f"{path}:{found.line}: {found.message}")
 
 
 def _faults(draft: Draft, error: RuleError, known_notation: str | None) -> list[RuleError]:

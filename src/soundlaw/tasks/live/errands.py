@@ -11,7 +11,8 @@ from soundlaw.lexicon.tables import Row, Table
 from soundlaw.runtime.artifact import serialised
 from soundlaw.tasks.check import check_dialects
 from soundlaw.tasks.live.dictionary import Dictionary
-from soundlaw.tasks.live.drafts import Draft, Notes, Outline, Problem, opened, problem
+from soundlaw.tasks.live.drafts import Draft, Outline, opened
+from soundlaw.tasks.live.problems import Notes, Problem, problem
 from soundlaw.tasks.live.questions import Detail, Form, applied, details
 from soundlaw.tasks.live.results import BLOCK
 from soundlaw.tasks.reverse import Ancestors, Family, Search
@@ -33,7 +34,7 @@ def findings(draft: Draft, words: list[str], name: str) -> list[Problem]:
     for finding, dialects in check_dialects(files.by_dialect(), files.spelt(filter(None, words), name), notes):
         if finding.kind not in _SHOWN_OTHERWISE:
             scope = f" (in dialect {', '.join(dialects)})" if dialects else ""
-            found.append(problem(draft, finding._replace(message=finding.message + scope)))
+            found.append(problem(finding._replace(message=finding.message + scope), draft.path))
     return [*notes.problems, *found]
 
 

@@ -1,7 +1,8 @@
-"""Where the lines of one text are in another."""
+"""The lines of a text: where they are in a later one, and which belong together."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from difflib import SequenceMatcher
 from functools import lru_cache
 from itertools import takewhile
@@ -26,3 +27,14 @@ def line_map(old: str, new: str) -> dict[int, int]:
 
 def _shared(first: list[str], second: list[str]) -> int:
     return sum(takewhile(bool, map(str.__eq__, first, second)))
+
+
+def statement_at(text: str, line: int, starts: Iterable[int]) -> int:
+    """The one of the `starts` that this line is, or continues by being indented further; or else 0."""
+    lines = text.split("\n")[:line]
+    start = max((each for each in starts if each <= len(lines)), default=0)
+    return start if start and all(_indent(each) > _indent(lines[start - 1]) for each in lines[start:]) else 0
+
+
+def _indent(line: str) -> int:
+    return len(line) - len(line.lstrip()) if line.strip() else 0

@@ -15,7 +15,9 @@ from soundlaw.notations.detection import notation
 from soundlaw.notations.source import Request
 from soundlaw.runtime.artifact import is_artifact
 from soundlaw.tasks.live.drafts import Draft
-from soundlaw.tasks.live.session import Crew, Session, WordFile
+from soundlaw.tasks.live.session import Session
+from soundlaw.tasks.live.words import WordFile, Words
+from soundlaw.tasks.live.workers import Crew
 from soundlaw.tasks.rules import RuleFiles
 
 _MOST_BYTES = 400_000  # the page sends its whole text in one message, of at most a megabyte
@@ -35,7 +37,7 @@ def open_files(rules: RuleFiles, words: WordFile | None, seed: int) -> Session:
     if request.ask:  # now, while there is a terminal to ask at; any error will be shown in the page
         with suppress(SoundlawError):
             request = request.but(defines=rules.lowered().requests[0].defines)
-    return Session(Draft(request.but(ask=None), rules.then, rules.asked, seed), words, Crew())
+    return Session(Draft(request.but(ask=None), rules.then, rules.asked, seed), Words(words), Crew())
 
 
 def _check_editable(path: str) -> None:
@@ -52,11 +54,11 @@ def open_examples(first: str | None, seed: int) -> dict[str, Session]:
     folder = Path(str(import_module("soundlaw.examples").__file__)).parent
     files = sorted(path for path in folder.iterdir() if path.is_file())
     sessions, crew = {}, Crew()
-    for name in [first, *(name for name in NAMES if name != first)] if first else NAMES:
+    for name in sorted(NAMES, key=lambda name: name != first):
         rules = _likeliest(name, files)
         words = next((path for path in files if path.stem == rules.stem and path != rules), folder / _USUAL_WORDS)
         draft = Draft(Request(str(rules), name), seed=seed)
-        sessions[name] = Session(draft, WordFile(str(words)), crew, is_example=True)
+        sessions[name] = Session(draft, Words(WordFile(str(words))), crew, is_example=True)
     return sessions
 
 

@@ -128,6 +128,20 @@ class Worker:
         self._process = self._spare = None
 
 
+class Crew:
+    """A worker for each kind of work, so that none waits for a slower kind."""
+
+    def __init__(self) -> None:
+        self.table = Worker(keeps_spare=True)
+        self.details = Worker()
+        self.background = Worker(is_urgent=False)
+        self.errands = Worker(is_urgent=False)
+
+    def close(self) -> None:
+        for worker in (self.table, self.details, self.background, self.errands):
+            worker.close()
+
+
 class Inquiry(Generic[Answer]):
     """The latest of a series of questions, each of which makes the one before it pointless.
 
