@@ -94,6 +94,9 @@ def test_newer_text_cancels_rules_that_would_take_very_long(edit, write):
     editor.press("Control+a")
     editor.page.keyboard.insert_text("a >> o")
     editor.await_column("result", ["pe → po"])
+    editor.retype(1, "p > p")
+    editor.await_column("result", ["pe → fails"])
+    expect(editor.page.get_by_role("button", name="Failed 1")).to_be_visible()
 
 
 def test_words_changed_since_the_last_save_are_marked(editor):
@@ -121,6 +124,8 @@ def test_from_a_rule_to_its_words_and_from_a_word_to_its_rules(editor):
     editor(".words").get_by_text("salt").click()
     editor.press("ArrowDown")
     expect(editor(".whole")).to_have_text("ranka → rank")
+    editor.press("Tab")
+    expect(editor(".words:focus-within")).to_have_count(0)
 
 
 def test_errors_and_findings_are_marked_in_place(editor):
