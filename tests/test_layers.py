@@ -20,7 +20,8 @@ FLOORS = [
     {"notations", "lexicon", "compiler"},
     {"engines"},
     {"tasks"},
-    {"words", "machine", "editor"},
+    {"words"},
+    {"machine", "editor"},
     {"cascade", "cli"},
     {"__init__", "__main__"},
 ]

@@ -14,9 +14,12 @@ from soundlaw.engines.compiled import Compiled, fallback_note, out_of_date_note
 from soundlaw.engines.outcomes import likeliest
 from soundlaw.runtime import artifact
 from soundlaw.runtime.artifact import InterpretedRule
+from soundlaw.words import word_list
 
 if TYPE_CHECKING:
     import pynini
+
+    from soundlaw.tasks.ancestry import Ancestry
 
 
 class Machine:
@@ -24,6 +27,7 @@ class Machine:
 
     def __init__(self, compiled: Compiled) -> None:
         self._given = compiled
+        self._caveats: set[str] = set()  # each is logged once
 
     def __reduce__(self) -> tuple[Any, ...]:
         compiled = self._runnable or self._given
@@ -69,12 +73,25 @@ class Machine:
             LOG.note(fallback_note(1))
         return forms
 
-    def ancestors(self, word: str, shape: str | None = None, limit: int = 1000) -> list[str]:
-        """Up to `limit` inputs that can give the word, shortest first. `shape` is a regular expression that
-        each must match as a whole."""
-        from soundlaw.tasks.reverse import Reflex, Search, ancestors
+    def ancestors(
+        self, word: str, shape: str | None = None, limit: int = 1000, *, like: Iterable[str] | None = None
+    ) -> list[str]:
+        """Up to `limit` inputs that can give the word: shortest first, or the most `like` some words first. `shape`
+        is a regular expression that each must match as a whole."""
+        from soundlaw.tasks.ancestry import Search
 
-        return ancestors([Reflex(self._compiled, word)], Search(shape, limit=limit))[0]
+        found = self._ancestry.find([word], Search(shape, limit=limit, like=None if like is None else word_list(like)))
+        for caveat in found.caveats:
+            if caveat not in self._caveats:
+                self._caveats.add(caveat)
+                LOG.note(caveat)
+        return found.words
+
+    @cached_property
+    def _ancestry(self) -> Ancestry:
+        from soundlaw.tasks.ancestry import Ancestry
+
+        return Ancestry([self._compiled])
 
     def transducers(self) -> list[pynini.Fst]:
         """The stages, in order. Composed, they are the cascade, less its `interpreted_rules`."""

@@ -6,7 +6,6 @@ import click
 
 from soundlaw.cli.options import Inputs, lexicon_option, reads, states_option
 from soundlaw.cli.terminal import note, print_table, standard_output
-from soundlaw.lexicon.tables import open_table
 from soundlaw.tasks.reverse import Ancestors, Family, Search
 
 
@@ -16,7 +15,8 @@ from soundlaw.tasks.reverse import Ancestors, Family, Search
 @reads()
 @click.option("-w", "--word", "given", multiple=True, metavar="WORD", help="A form, in place of a file.")
 @click.option("--with", "sisters", multiple=True, metavar="RULES", help="A sister language; give a --word for each.")
-@click.option("--shape", metavar="REGEX", help="What the whole of an ancestor must look like.")
+@click.option("--like", metavar="WORDS", help="Words of the proto-language: list first what is most like them.")
+@click.option("--shape", metavar="REGEX", help="What the whole of an ancestor must look like, as in CVCV.")
 @click.option("--among", metavar="WORDS", help="Look only among these candidates.")
 @click.option("--limit", type=click.IntRange(1), default=50, show_default=True, metavar="N", help="Ancestors to list.")
 @lexicon_option
@@ -27,32 +27,40 @@ def command(
     path: str | None,
     given: tuple[str, ...],
     sisters: tuple[str, ...],
+    like: str | None,
     shape: str | None,
     among: str | None,
     limit: int,
     lexicon: str | None,
     max_states: int,
 ) -> None:
-    """List the inputs that give each form, shortest first, with the probability of that if there is chance.
+    """List the inputs that give each form, with the probability of that if there is chance.
+
+    The shortest come first; or with --like, the most plausible.
 
     With several dialects or sister languages, give one form for each, in order (or a table with a column
     for each), to get their common ancestors. The exit status is 1 if a form has none.
 
     \b
+        soundlaw reverse rules.sca --word fuente --like latin.words
         soundlaw reverse rules.sca --word fuente --shape '[fh][aeiou]nt[aeiou]m'
         soundlaw reverse rules.sca -d A -w hand -d B -w hant
     """
-    candidates, inventory = (open_table(each, inputs.layout).words() if each else None for each in (among, lexicon))
+    files = inputs.rules(rules)
     with inputs.terminal.waiting():
-        family = Family(inputs.rules(rules), sisters, Search(shape, candidates, limit, inventory, max_states))
+        candidates, inventory, models = (files.lexicon(each, inputs.layout) for each in (among, lexicon, like))
+        family = Family(files, sisters, Search(shape, candidates, limit, inventory, max_states, models))
+    advice = "narrow it by --shape or --among" if like else "put plausible ones first with --like WORDS"
     cognates = family.cognates(given, path, inputs.layout)
     found_all = True
     for forms in cognates:
         with inputs.terminal.waiting():
             found = family.ancestors(forms)
         _print(found, names_forms=len(cognates) > 1)
+        for caveat in found.caveats:
+            inputs.terminal.note(caveat)
         if found.is_cut:
-            note(f"{' '.join(forms)}: cut at {limit} ancestors; narrow it by --shape or --among, or raise --limit")
+            note(f"{' '.join(forms)}: cut at {limit} ancestors; {advice}, or raise --limit")
         elif not found.words:
             note(f"{' '.join(forms)}: no ancestor{' fits' if shape or among else ''}")
             found_all = False

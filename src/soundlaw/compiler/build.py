@@ -108,6 +108,7 @@ class Build:
             private=self._plan.labels.private,
             route=self._route,
             stages=[described(stage) for stage in self._stages],
+            capped=tuple(dict.fromkeys(f"{origin.path}:{origin.line}" for origin in self._plan.capped)),
         )
 
     def whole(self, progress: Progress | None = None) -> Transducer:

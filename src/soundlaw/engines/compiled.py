@@ -18,6 +18,7 @@ from soundlaw.notations.source import Request
 from soundlaw.runtime import artifact as files
 from soundlaw.runtime.artifact import Artifact, InterpretedRule
 from soundlaw.runtime.batch import Batches
+from soundlaw.runtime.labels import OTHER
 from soundlaw.runtime.route import Route, Text
 from soundlaw.version import VERSION
 
@@ -52,6 +53,11 @@ class Compiled:
     @property
     def interpreted_rules(self) -> list[InterpretedRule]:
         return [part for part in self.artifact.route if isinstance(part, InterpretedRule)]
+
+    @property
+    def inventory_words(self) -> list[str]:
+        """Words that have the same inventory as it."""
+        return [*self.artifact.samples, *self.artifact.letters.replace(OTHER, "")]
 
     @property
     def lowered(self) -> Lowered:
@@ -108,8 +114,7 @@ class Compiled:
         if self.is_current:
             return self
         listener.note(out_of_date_note(self))
-        words = [*self.artifact.samples, *self.artifact.letters]
-        return compile_rules(self.lowered, words, self.artifact.max_states, listener)
+        return compile_rules(self.lowered, self.inventory_words, self.artifact.max_states, listener)
 
     # Saving
 

@@ -52,6 +52,7 @@ from soundlaw.ir.program import (
     Loop,
     Lottery,
     Origin,
+    Orthography,
     Pass,
     Program,
     Remark,
@@ -65,7 +66,7 @@ from soundlaw.ir.program import (
 __all__ = [
     "ANY", "EMPTY", "END", "NEVER", "START", "Among", "Assertion", "Branch", "Capture", "Change", "Choice", "Commit",
     "Compute", "Copy", "Draw", "Feed", "Function", "Kinds", "Landmark", "Let", "Literal", "Look", "Loop", "Lottery",
-    "Mark", "Origin", "Output", "Part", "Pass", "Pattern", "Piece", "Program", "Remark", "Repeat", "Resume",
-    "Rewrite", "Role", "Rule", "Same", "Scan", "Sequence", "Severity", "Spaces", "Step", "Symbol", "Test", "Text",
-    "Value", "Where", "ahead", "among", "behind", "choice", "literal", "one_of", "optional", "sequence",
+    "Mark", "Origin", "Orthography", "Output", "Part", "Pass", "Pattern", "Piece", "Program", "Remark", "Repeat",
+    "Resume", "Rewrite", "Role", "Rule", "Same", "Scan", "Sequence", "Severity", "Spaces", "Step", "Symbol", "Test",
+    "Text", "Value", "Where", "ahead", "among", "behind", "choice", "literal", "one_of", "optional", "sequence",
 ]  # fmt: skip

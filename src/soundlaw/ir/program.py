@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import enum
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -194,6 +194,25 @@ class Kinds:
     sounds: tuple[str, ...] | None
 
 
+@dataclass(frozen=True)
+class Orthography:
+    """How a notation's words are written, for those who must make words up. No step depends on it.
+
+    well_formed   a regular expression, as for --shape. Other words may have results, but nobody would write them
+    classes       the written members of the file's classes, by name. Those of an open alphabet are found among
+                  the sounds of the words that it is given
+    breaks        the letters that part syllables, stress marks included
+    stresses      those of them that mark the main stress
+    tones         the letters that close a syllable with its tone
+    """
+
+    well_formed: str = r"(\S+(\s\S+)*)?"
+    classes: Callable[[Sequence[str]], Mapping[str, Collection[str]]] = lambda words: {}
+    breaks: str = ""
+    stresses: str = ""
+    tones: str = ""
+
+
 @node
 class Program:
     """A whole rule file, for one dialect.
@@ -226,6 +245,7 @@ class Program:
     symbol_name: Callable[[str], str] = str
     asides: frozenset[str] = frozenset()
     kinds: Callable[[Sequence[Step]], Kinds] | None = None
+    orthography: Orthography = Orthography()
 
     @property
     def files(self) -> list[Program]:

@@ -49,6 +49,13 @@ class InterpretedRule(NamedTuple):
     step: int
 
 
+class Coverage(NamedTuple):
+    """`shape` is a regular expression that names no classes. `description` completes "it covers ..."."""
+
+    shape: str
+    description: str
+
+
 class Artifact(NamedTuple):
     """
     source          the rule files and their options, from which the cascade can be read again
@@ -59,6 +66,8 @@ class Artifact(NamedTuple):
     probabilities   those of all faces, which the weights hold only to 24 bits
     private         the symbols that the private labels stand for
     route           what `apply` runs, in order
+    capped          the rules, as `file:line`, that have no path for some words, such as those with a very long run
+    coverage        the words that the whole transducer is for, if not all those over the inventory
     """
 
     source: list[Any]
@@ -76,6 +85,8 @@ class Artifact(NamedTuple):
     route: list[Tables | InterpretedRule]
     stages: list[StageInfo]
     whole: Transducer | None = None
+    capped: tuple[str, ...] = ()
+    coverage: Coverage | None = None
     version: str = VERSION
     format: int = FORMAT  # of the file that it was read from
 
@@ -201,6 +212,8 @@ def _from_manifest(manifest: dict[str, Any], get: Callable[[list[int]], bytes]) 
     manifest["whole"] = manifest["whole"] and transducer(*manifest["whole"])
     manifest["stages"] = [StageInfo(transducer(*first), *rest) for first, *rest in manifest["stages"]]
     manifest["samples"] = tuple(manifest["samples"])
+    manifest["capped"] = tuple(manifest.get("capped", ()))
+    manifest["coverage"] = Coverage(*map(str, manifest["coverage"])) if manifest.get("coverage") else None
     manifest["route"] = [
         InterpretedRule(*part["interpreted"])
         if "interpreted" in part

@@ -1,64 +1,19 @@
-"""The words that can give a form, or a form in each of several languages."""
+"""The rule files and the forms of a search for ancestors. The search itself is in `ancestry`."""
 
 from __future__ import annotations
 
-import math
-import re
 from collections.abc import Iterator, Sequence
-from string import ascii_lowercase
-from typing import NamedTuple
 
-from soundlaw import ir, limits
-from soundlaw.engines.compiled import Compiled, compile_rules
-from soundlaw.engines.outcomes import probability
+from soundlaw.engines.compiled import Compiled
+from soundlaw.engines.lowered import Lowered
 from soundlaw.errors import SoundlawError
-from soundlaw.ir.facts import own_letters
 from soundlaw.lexicon.tables import Layout, open_table
 from soundlaw.lexicon.text import STDIN
 from soundlaw.runtime.artifact import is_artifact
+from soundlaw.tasks.ancestry import Ancestors, Ancestry, Search
 from soundlaw.tasks.rules import RuleFiles
 
-
-class Search(NamedTuple):
-    """
-    shape     a regular expression for the whole ancestor
-    among     the only candidates
-    lexicon   words that fix the inventory
-    """
-
-    shape: str | None = None
-    among: Sequence[str] | None = None
-    limit: int = 50
-    lexicon: Sequence[str] | None = None
-    max_states: int = limits.STATES
-
-
-class Reflex(NamedTuple):
-    language: Compiled
-    form: str
-
-
-class Ancestors(NamedTuple):
-    """`probabilities`, where there is chance, are those of each word giving the forms. `is_cut`: there are more."""
-
-    forms: list[str]
-    words: list[str]
-    probabilities: list[float] | None
-    is_cut: bool
-
-
-def ancestors(reflexes: Sequence[Reflex], search: Search) -> tuple[list[str], bool]:
-    """Shortest first; and whether there are more."""
-    if search.among is not None:
-        return _sift(reflexes, list(dict.fromkeys(search.among)), search)
-    from soundlaw.compiler.queries.ancestors import ancestors as preimages
-
-    shape = None
-    if search.shape is not None:
-        from soundlaw.notations.shape import parse_shape
-
-        shape = parse_shape(search.shape)
-    return preimages([(language.lattices, form) for language, form in reflexes], shape, search.limit)
+__all__ = ["Ancestors", "Family", "Search"]
 
 
 class Family:
@@ -66,18 +21,18 @@ class Family:
 
     def __init__(self, rules: RuleFiles, sisters: Sequence[str], search: Search) -> None:
         self._search = search
-        self._members: list[tuple[RuleFiles, str | None, Compiled]] = []
+        self._members: list[tuple[RuleFiles, str | None]] = []
         for files in (rules, *map(rules.other, sisters)):
             if is_artifact(files.path):  # the dialects asked for are another file's
                 files = RuleFiles(files.request, files.then, (), files.listener)
-            self._members += [(files, dialect, self._compiled(files, dialect)) for dialect in files.dialects]
+            self._members += [(files, dialect) for dialect in files.dialects]
+        languages = [self._language(files, dialect) for files, dialect in self._members]
+        self._ancestry = Ancestry(languages, search.max_states, rules.listener)
 
-    def _compiled(self, files: RuleFiles, dialect: str | None) -> Compiled:
-        if files.machine:
+    def _language(self, files: RuleFiles, dialect: str | None) -> Lowered | Compiled:
+        if files.machine and self._search.among is None:
             return files.machine.up_to_date(files.listener)
-        lowered, search = files.lowered(dialect), self._search
-        words = search.lexicon or search.among or _letters(lowered.program, search.shape or "")
-        return compile_rules(lowered, words, search.max_states, files.listener)
+        return files.lowered(dialect)
 
     def cognates(self, given: Sequence[str], path: str | None, layout: Layout) -> list[list[str]]:
         """Rows of forms, one for each language: those given, and those of a file or of standard input."""
@@ -89,25 +44,18 @@ class Family:
         rows = [list(given[at : at + size]) for at in range(0, len(given), size)]
         if path or not given:
             rows += _rows(path or STDIN, layout, size)
-        return [forms for forms in rows if any(forms) or size == 1]
+        rows = [forms for forms in rows if any(forms) or size == 1]
+        if self._search.among is None:
+            self._ancestry.expect(form for forms in rows for form in self._as_written(forms))
+        return rows
 
     def ancestors(self, forms: list[str]) -> Ancestors:
         """A language whose form is empty has no say, unless it is the only one."""
-        reflexes = []
-        for (files, dialect, compiled), form in zip(self._members, forms, strict=True):
-            if form or len(forms) == 1:
-                reflexes.append(Reflex(compiled, files.as_written([form], dialect)[0]))
-        words, is_cut = ancestors(reflexes, self._search)
-        probabilities = None
-        if any(compiled.artifact.chance for _, _, compiled in self._members):
-            probabilities = [math.prod(probability(each, word, form) for each, form in reflexes) for word in words]
-        return Ancestors(forms, words, probabilities, is_cut)
+        return self._ancestry.find(self._as_written(forms), self._search)._replace(forms=forms)
 
-
-def _letters(program: ir.Program, shape: str) -> list[str]:
-    """The default inventory, with whatever the shape names."""
-    own = program.sample or [*ascii_lowercase, *own_letters(program)]
-    return [*own, *filter(str.isalpha, shape)]
+    def _as_written(self, forms: list[str]) -> list[str]:
+        pairs = zip(self._members, forms, strict=True)
+        return [files.as_written([form], dialect)[0] for (files, dialect), form in pairs]
 
 
 def _rows(path: str, layout: Layout, size: int) -> Iterator[list[str]]:
@@ -120,19 +68,3 @@ def _rows(path: str, layout: Layout, size: int) -> Iterator[list[str]]:
     for row in (row for batch in table.batches for row in batch):
         if any(forms := [row.cell(at) for at in table.chosen]):
             yield forms
-
-
-def _sift(reflexes: Sequence[Reflex], candidates: list[str], search: Search) -> tuple[list[str], bool]:
-    """Candidates are few enough to be put through forwards, which works with interpreted rules too."""
-    if search.shape is not None:
-        from soundlaw.notations.shape import parse_shape
-
-        parse_shape(search.shape)  # for its errors
-        candidates = list(filter(re.compile(search.shape).fullmatch, candidates))
-    for language, form in reflexes:
-        if language.artifact.chance:
-            candidates = [word for word in candidates if probability(language, word, form)]
-        else:
-            results, failures, _ = language.batches().words(candidates, 0)
-            candidates = [word for at, word in enumerate(candidates) if results[at] == form and at not in failures]
-    return sorted(candidates, key=lambda word: (len(word), word))[: search.limit], len(candidates) > search.limit

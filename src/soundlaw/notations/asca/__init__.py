@@ -19,6 +19,7 @@ Rules:
     rules             a line as passes
 Files:
     reading, spelling, aliases   words in and out
+    orthography                  what a well-formed word is, and the groups as classes of a shape
     assembly                     groups of lines as a program
     files, config                .rsca, the web version's JSON, and projects
 """

@@ -12,6 +12,7 @@ from soundlaw.notations.asca.aliases import Alias, Aliases
 from soundlaw.notations.asca.features import Bundle
 from soundlaw.notations.asca.kinds import kinds
 from soundlaw.notations.asca.lines import Line
+from soundlaw.notations.asca.orthography import ORTHOGRAPHY
 from soundlaw.notations.asca.rules import lower_line
 from soundlaw.notations.asca.slips import slips
 from soundlaw.notations.asca.syntax import Rule, Segment, Syllable, does_nothing, walk
@@ -66,6 +67,7 @@ def program(source: Source, parts: Sequence[Group | Handover], aliases: Aliases)
         remarks=tuple(dict.fromkeys(cascade.remarks)),
         symbol_name=spelling.symbol_name,
         kinds=kinds,
+        orthography=ORTHOGRAPHY,
     )
 
 

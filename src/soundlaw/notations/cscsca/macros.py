@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from itertools import chain
 
@@ -29,6 +30,14 @@ class Macros:
         else:
             self.bodies[name] = list(chain.from_iterable(expansion for _, expansion in self.expand(tokens)))
             self._lazy.discard(name)
+
+    def classes(self) -> dict[str, list[str]]:
+        """The definitions that are lists of phones, by their names with the @ and without."""
+        found = {}
+        for name, body in self.bodies.items():
+            if re.fullmatch(r"\{*p\}*(,\{*p\}*)*", "".join("p" if token.type == "PHONE" else token for token in body)):
+                found[name[1:]] = found[name] = [token.replace("\\", "") for token in body if token.type == "PHONE"]
+        return found
 
     def expand(self, tokens: list[Token]) -> list[tuple[Token, list[Token]]]:
         """Each token, with what it stands for."""

@@ -55,7 +55,8 @@ class Reader:
         faults.check()
         spaces = ir.Rewrite(ir.Repeat(ir.among(WHITE_SPACE), 1), (ir.Literal((BOUNDARY,)),))
         reading = ir.Change(self._source.origin(0, text="reading the line"), (ir.Rule((ir.Branch(spaces),)),))
-        return ir.Program(tuple(steps), reading=(reading,), remarks=self._slips.remarks())
+        orthography = ir.Orthography(classes=lambda _: self._macros.classes())
+        return ir.Program(tuple(steps), reading=(reading,), remarks=self._slips.remarks(), orthography=orthography)
 
     def _error(self, message: str, token: Token | None = None) -> RuleError:
         column = token.column if token is not None and token.line == self._line else None

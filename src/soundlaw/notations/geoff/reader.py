@@ -69,6 +69,7 @@ class Reader:
             spaces=ir.Spaces.SQUEEZED,
             dialects=tuple(self._dialects),
             assertions=assertions,
+            orthography=ir.Orthography(classes=lambda _: {**self._definitions.lists, **self._definitions.categories}),
             remarks=self._slips.remarks([*(self._ever_declared or "A"), *(self._request.dialect or "")], self._named),
         )
 

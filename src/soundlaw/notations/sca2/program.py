@@ -45,8 +45,14 @@ def read(request: Request) -> ir.Program:
         letters=frozenset("".join(file.categories.values())),
         feeds=(ir.Feed(None, words=words),) if words else (),
         asides=frozenset("‣"),
+        orthography=ir.Orthography(classes=lambda _: _as_written(file.categories, file.rewrites)),
         remarks=slips.remarks(rewrites_output=rewrites_output),
     )
+
+
+def _as_written(categories: dict[str, str], rewrites: list[Rewrite]) -> dict[str, list[str]]:
+    written = {rewrite.meant: rewrite.written for rewrite in rewrites}
+    return {name: [written.get(member, member) for member in members] for name, members in categories.items()}
 
 
 def _change(rule: Rule, categories: dict[str, str], source: Source, line: int) -> ir.Change:

@@ -129,7 +129,8 @@ def read(request: Request) -> ir.Program:
                 steps.append(ir.Change(line.origin, (lower_rule(tree, classes, line.error),)))
                 slips.rule(line.origin, tree)
     faults.check()
-    return ir.Program(tuple(steps), spaces=ir.Spaces.KEPT, remarks=slips.remarks())
+    orthography = ir.Orthography(classes=lambda _: classes)
+    return ir.Program(tuple(steps), spaces=ir.Spaces.KEPT, remarks=slips.remarks(), orthography=orthography)
 
 
 def _lines(source: Source) -> list[Line]:

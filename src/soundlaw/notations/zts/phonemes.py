@@ -49,6 +49,10 @@ class Phonemes:
         self.declared.setdefault(name, None)
         self._longest = max(self._longest, len(name))
 
+    def members(self) -> dict[str, list[str]]:
+        """Of each class."""
+        return {kind: [name for name, its in self.declared.items() if its == kind] for kind in sorted(self.classes)}
+
     def split(self, text: str) -> Iterator[str]:
         """By the longest phoneme declared so far, or else by code point."""
         at = 0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -67,6 +68,7 @@ def read(source: Source) -> ir.Program:
         spelling=(ir.Change(source.origin(0, text="spelling the word"), (_spelling(phonemes),)),),
         letters=frozenset("".join(phonemes.declared)).union(*(each.text for rule in syntax.literals for each in rule)),
         asides=frozenset("" if tags else "#"),
+        orthography=ir.Orthography(_well_formed(tags), lambda _: phonemes.members()),
         remarks=slips.remarks(syntax),
         symbol_name=lambda symbol: phonemes.spelling(symbol) if is_segment(symbol) else symbol.replace("\0", ""),
     )
@@ -115,6 +117,12 @@ def _tagging(names: list[str]) -> ir.Rule:
     if names:
         branches.append(tagging(ir.EMPTY, TAG if "" in names else _OTHER_TAG))
     return ir.Rule(tuple(branches), ir.Scan.ONCE)
+
+
+def _well_formed(tags: list[str]) -> str:
+    """Any tag that no rule names fares as none does."""
+    named = "|".join(map(re.escape, tags))
+    return rf"([^\s#]+(\s[^\s#]+)*)?(#({named}))?" if tags else r"([^\s#]+(\s[^\s#]+)*)?"
 
 
 def _splitting(phonemes: Phonemes) -> ir.Rule:
