@@ -12,7 +12,7 @@ from nicegui import Client, ui
 
 from soundlaw.editor.panels import AddedWordsPanel, AncestorsPanel, DerivationPanel
 from soundlaw.editor.rules import RulesPane, RuleWords
-from soundlaw.editor.widgets import Palette, box, button
+from soundlaw.editor.widgets import Palette, box, button, set_class
 from soundlaw.editor.words import WordsPane
 from soundlaw.engines import can_compile
 from soundlaw.errors import SoundlawError
@@ -69,11 +69,7 @@ class Page:
             button("IPA", lambda: self._palette.set_visibility(not self._palette.visible))
             with button("Download"):
                 self._downloads = ui.menu().on("before-show", self._list_downloads)
-            dark = ui.dark_mode(None)
-            theme = button("").props('icon=contrast aria-label="Light or dark" title="Light or dark"')
-            theme.on(
-                "click", lambda event: dark.set_value(not event.args), js_handler="() => emit(Quasar.Dark.isActive)"
-            )
+            _add_theme_switch()
             button("Save", self._save).props('title="Ctrl-S"').classes("save")
 
     def _add_banner(self) -> None:
@@ -157,7 +153,7 @@ class Page:
             self._state.text = "Showing the last results without errors"
         else:
             self._state.text = "" if session.is_checked or session.has_errors else "Checking…"
-        self._root.classes(replace="page" if session.is_current else "page working")
+        set_class(self._root, "working", not session.is_current)
         self._news.text = session.trouble or f"{self._name} has changed on disk, and you have unsaved changes here."
         self._banner.visible = bool(session.trouble) or document.is_contested
         self._choice.visible = not session.trouble
@@ -212,6 +208,13 @@ class Page:
                     ui.download.content(task.result().data, task.result().name)
                 except SoundlawError as error:
                     _complain(error)
+
+
+def _add_theme_switch() -> None:
+    """The page starts as the system is, which only the browser knows."""
+    dark = ui.dark_mode(None)
+    switch = button("").props('icon=contrast aria-label="Light or dark" title="Light or dark"')
+    switch.on("click", lambda event: dark.set_value(not event.args), js_handler="() => emit(Quasar.Dark.isActive)")
 
 
 def _complain(error: SoundlawError) -> None:

@@ -8,8 +8,8 @@ from functools import partial
 
 from nicegui import ui
 
-from soundlaw.editor.widgets import box, button, field
-from soundlaw.editor.words import percent
+from soundlaw.editor.sheet import percent
+from soundlaw.editor.widgets import box, button, field, set_class
 from soundlaw.engines import can_compile
 from soundlaw.lexicon.alignment import aligned
 from soundlaw.tasks.live.drafts import Draft
@@ -35,7 +35,7 @@ class DerivationPanel:
             self._fill({}, "Click a word to see the rules that change it.")
             return
         self.inquiry.ask(results.draft, word)
-        self._box.classes(**{"remove" if self.inquiry.is_fresh else "add": "stale"})
+        set_class(self._box, "stale", not self.inquiry.is_fresh)
         if self.inquiry.is_fresh:
             self._fill(self.inquiry.answer or {}, self.inquiry.error)
 

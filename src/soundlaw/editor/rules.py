@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 from nicegui import ui
 
 from soundlaw.common.wording import counted
-from soundlaw.editor.widgets import Cell, Column, Grid, Text, box
+from soundlaw.editor.widgets import Cell, Column, Grid, Text, box, set_class
 from soundlaw.tasks.live.colours import Span, colours
 from soundlaw.tasks.live.problems import Problem
 from soundlaw.tasks.live.questions import Rewriting, rewritings
@@ -71,15 +71,14 @@ class RuleWords:
             self.inquiry.cancel()
             self._grid.reveal(0)
         self._grid.rows = results.changed_by(rule) if results and rule else []
-        self._grid.classes(**{"remove" if self._grid.rows else "add": "empty"})
+        set_class(self._grid, "empty", not self._grid.rows)
         if not results or not rule:
             self._title.text = "Put the cursor on a rule to see the words that it changes."
             self._grid.show([], [], None)
             return
         so_far = " so far" if results.missing() else ""
-        self._title.text = (
-            f"Line {self._session.line_now(rule)} changes {counted(len(self._grid.rows), 'word')}{so_far}"
-        )
+        changed = counted(len(self._grid.rows), "word")
+        self._title.text = f"Line {self._session.line_now(rule)} changes {changed}{so_far}"
         words = [results.dictionary.words[row] for row in self._grid.window]
         self.inquiry.ask(results.draft, rule, words)
         columns = [Column("word"), Column("before"), Column("after")]

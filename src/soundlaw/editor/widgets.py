@@ -155,3 +155,10 @@ def field(name: str) -> ui.input:
 
 def box(classes: str) -> ui.element:
     return ui.element().classes(classes)
+
+
+def set_class(element: ui.element, name: str, is_set: bool) -> None:
+    if is_set:
+        element.classes(add=name)
+    else:
+        element.classes(remove=name)

@@ -70,6 +70,11 @@ class Outline(NamedTuple):
     def dialects(self) -> list[str]:
         return list(self.stages)
 
+    @property
+    def earlier_stages(self) -> int:
+        """How many there are in all, before the results."""
+        return sum(len(stages) - 1 for stages in self.stages.values())
+
     def columns(self, dialect: str, with_stages: bool) -> list[str]:
         """The headings of a dialect's forms."""
         stages = self.stages[dialect]
