@@ -171,14 +171,19 @@ def test_columns_score_search_and_added_words(editor, folder):
 
 
 def test_dialects_chance_and_ancestors(edit, write):
-    editor = edit(write("rules.sca", "!dialects NS\nN. t d _ 70\n.S k t _\n"), write("words.txt", "ta\nata\ndata\n"))
-    editor.await_column("S", ["ta", "ata", "data"])
+    editor = edit(write("rules.sca", "!dialects NS\nN. t d _ 70\n.S k t _\n"), write("words.txt", "ta\nata\ntatak\n"))
+    editor.await_column("S", ["ta", "ata", "tatat"])
     editor.await_column("N outcomes", ["da 70% · ta 30%", "ada 70% · ata 30%"], whole=False)
     pytest.importorskip("pynini")
     editor.click("Ancestors", "tab")
     editor.page.get_by_label("A form").fill("da")
     editor.press("Enter")
-    expect(editor(".ancestors > *")).to_have_text(["da 100%", "ta 70%"])
+    expect(editor(".ancestors > *")).to_have_text(["ta 70%", "da 100%"])
+    editor(".q-tab-panel .q-select").click()
+    editor.page.get_by_role("option", name="S").click()
+    editor.page.get_by_label("A form").fill("ta")
+    editor.click("Find ancestors")
+    expect(editor(".ancestors > *")).to_have_text(["ta", "ka"])
 
 
 def test_nothing_is_lost(edit, write, folder):

@@ -145,9 +145,13 @@ class AncestorsPanel:
             return "Type a form and press Enter, to see the words that the rules would turn into it."
         if not self.inquiry.is_fresh:
             return "Searching. The first time, the rules must be compiled…"
-        if found is None or not found.words:
-            return self.inquiry.error or "No word of these sounds gives that form."
-        return "Those most like your words come first." + (" There are more." if found.is_cut else "")
+        if found is None:
+            return self.inquiry.error
+        order = "Those most like your words come first." if self._session.dictionary.rows else "Shortest first."
+        said = [order if found.words else "No word gives that form."]
+        if found.is_cut:
+            said.append("There are more.")
+        return " ".join([*said, *found.caveats])
 
 
 class AddedWordsPanel:

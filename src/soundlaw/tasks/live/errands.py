@@ -45,7 +45,7 @@ def ancestors(draft: Draft, dialect: str, words: list[str], form: str) -> Ancest
     if not _compiled or _compiled[0][:2] != (draft, words):
         files = draft.files()
         lexicon = files.spelt(filter(None, words), "") or None
-        _compiled[:] = [(draft, words, Family(files, (), Search(lexicon=lexicon)))]
+        _compiled[:] = [(draft, words, Family(files, (), Search(like=lexicon)))]
     return _compiled[0][2].ancestors([form])
 
 
