@@ -189,7 +189,7 @@ class Writer:
                 0, [*(self._headings if were_cells else map(guarded, self._headings)), *map(guarded, self.names)]
             )
         if separator == table.separator and not table.saving.has_quoting:
-            return [separator.join(cells) for cells in rows]
+            return list(map(separator.join, rows))
         return [_quoted_line(cells, separator) for cells in rows]
 
 
@@ -205,13 +205,13 @@ def _never_a_formula(cell: Cell) -> str:
 
 
 def _quoted_line(cells: list[str], separator: str) -> str:
-    line = separator.join(cells)
-    if line.count(separator) < len(cells) and not any(map(line.__contains__, '"\n\r ')):
-        return line
-    return separator.join([_quoted(cell, separator) for cell in cells])
+    """With quotes round each cell that would not be read back without them."""
+    if not _needs_quotes("".join(cells), separator):  # as in most rows
+        return separator.join(cells)
+    return separator.join(
+        ['"' + cell.replace('"', '""') + '"' if _needs_quotes(cell, separator) else cell for cell in cells]
+    )
 
 
-def _quoted(cell: str, separator: str) -> str:
-    if separator in cell or '"' in cell or "\n" in cell or "\r" in cell or cell.startswith(" "):
-        return '"' + cell.replace('"', '""') + '"'
-    return cell
+def _needs_quotes(text: str, separator: str) -> bool:
+    return separator in text or '"' in text or "\n" in text or "\r" in text

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from itertools import chain
 
 from soundlaw.common.listener import Listener
 from soundlaw.lexicon.columns import tabulate
@@ -15,9 +14,9 @@ from soundlaw.lexicon.segments import are_spaced
 from soundlaw.lexicon.text import Lines
 
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
-_ASCA_TITLE = "OUTPUT"
-_COMMENT = re.compile(r"#(\s|#|$)|:: |\$")  # `asca run` starts its own remarks with ::
+_COMMENT = re.compile(r"(?m)^(#([ \t#]|$)|\$|OUTPUT$|:: ).*")  # the last two are the remarks of `asca run`
 _ARROW = re.compile(r"-+>|=+>|[→⇒⟶]|\s>\s")
+_PLAIN_ARROWS = ("->", "=>", "→", ">")
 _BACKWARD_ARROW = re.compile(r"<-|←|\s<\s")
 _GLOSS = re.compile(r"""‣(.*)|\s(?:\[([^\]]*)\]|[‘“"](.*)[’”"]|\$(.*)|# (\S\S.*))$""")
 _SPACED_SIGN = re.compile(r"[,;]\s|\s[|=:–—-]\s")
@@ -51,9 +50,9 @@ def pair_table(name: str, first: Lines, rest: Iterator[Lines], layout: Layout, l
 
 def _lines(name: str, blocks: list[Lines]) -> list[tuple[int, str]]:
     """Those that say something, each with its number."""
-    texts = (_COLOUR.sub("", trimmed(block, name).text.decode()) for block in blocks)
-    numbered = enumerate(chain.from_iterable(text.split("\n")[:-1] for text in texts), 1)
-    return [(number, line) for number, line in numbered if line and line != _ASCA_TITLE and not _COMMENT.match(line)]
+    text = b"".join(trimmed(block, name).text for block in blocks).decode()
+    lines = _COMMENT.sub("", _COLOUR.sub("", text)).split("\n")
+    return [(number, line) for number, line in enumerate(lines, 1) if line]
 
 
 def _stages(line: str) -> list[str]:
@@ -65,6 +64,11 @@ def _stages(line: str) -> list[str]:
 
 def _parts(line: str) -> list[str]:
     """Of a chain of arrows, only its ends. A gloss comes after the forms."""
+    parts = line.split()
+    if len(parts) == 3 and parts[1] in _PLAIN_ARROWS:  # the commonest lines need no searching
+        return [parts[0], parts[2]]
+    if len(parts) == 2 and line == f"{parts[0]}\t{parts[1]}" and "‣" not in line and "[" not in line:
+        return parts
     gloss = []
     if found := _GLOSS.search(line):
         line, gloss = line[: found.start()].rstrip(), [found[found.lastindex or 0]]

@@ -64,14 +64,14 @@ def open_pairs(
         return _words_alone(table, rows, listener)
     if word in forms.values():
         raise SoundlawError(f"{table.name}: {table.label(word)} cannot hold both the words and the attested forms")
-    for row in rows:
-        if len(row.cells) <= min(forms.values()) and not header:
-            raise SoundlawError(f"{table.name}:{row.line}: give a word and its attested form, as in `fontem -> fuente`")
+    needed = 0 if header else min(forms.values()) + 1
+    if short := next((row for row in rows if len(row.cells) < needed), None):
+        raise SoundlawError(f"{table.name}:{short.line}: give a word and its attested form, as in `fontem -> fuente`")
     words, glosses = table.column(rows, word), _glosses(table, rows, [word, *forms.values()])
     found = {}
     for dialect, at in forms.items():
-        triples = map(Attested, words, table.column(rows, at), glosses)
-        if pairs := [each for each in triples if each.word and each.form]:
+        triples = zip(words, table.column(rows, at), glosses, strict=True)
+        if pairs := [Attested(word, form, gloss) for word, form, gloss in triples if word and form]:
             found[dialect] = pairs
     if not found:
         raise SoundlawError(f"{table.name} holds no word with an attested form in {table.label(min(forms.values()))}")
@@ -168,7 +168,7 @@ def _glosses(table: Table, rows: list[Row], taken: list[int]) -> list[str]:
         at = column_among([*headings.GLOSSES, "out", "english"], table.header, free)
     else:
         at = next((at for at in reversed(free) if at > max(taken)), None)
-    return ["" if at is None else row.cell(at) for row in rows]
+    return ["" for _ in rows] if at is None else table.column(rows, at)
 
 
 def _source(table: Table, word: int, forms: list[int], left_out: int) -> str:

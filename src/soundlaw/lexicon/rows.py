@@ -108,8 +108,8 @@ class Table(NamedTuple):
 
     def column(self, rows: Sequence[Row], at: int) -> list[str]:
         """The words of these rows, as the rules are to see them."""
-        cells = [row.cell(at) for row in rows]
-        return list(map(self.spaced[at].joined, cells)) if at in self.spaced else cells
+        words = [cells[at].strip() if at < len(cells) else "" for _, cells, _ in rows]
+        return list(map(self.spaced[at].joined, words)) if at in self.spaced else words
 
     def written(self, result: str, row: Row, at: int) -> str:
         """The result of a word of `column`, in the manner of its cell."""

@@ -13,22 +13,29 @@ _SAMPLE = 200  # cells
 
 
 class _Cuts(dict[int, str]):
-    """For `str.translate`: puts a cut before each letter, unless it clings to the one before."""
+    """For `str.translate`: puts a cut before each letter, unless it clings to the one before. `free` holds the
+    letters met so far that do not."""
+
+    def __init__(self) -> None:
+        self.free: set[str] = set()
 
     def __missing__(self, code_point: int) -> str:
-        letter = chr(code_point)
-        clings = unicodedata.category(letter) in ("Mn", "Mc", "Me", "Lm") and letter not in "ˈˌ"
-        cut = self[code_point] = letter if clings else _CUT + letter
+        letter = cut = chr(code_point)
+        if unicodedata.category(letter) not in ("Mn", "Mc", "Me", "Lm") or letter in "ˈˌ":
+            self.free.add(letter)
+            cut = _CUT + letter
+        self[code_point] = cut
         return cut
 
 
 _CUTS = _Cuts()
 
 
-def sounds(form: str) -> list[str]:
-    """Letters, each with the diacritics after it, and with the letter that a tie bar joins to it."""
-    if form.isascii():
-        return list(form)
+def sounds(form: str) -> Sequence[str]:
+    """Letters, each with the diacritics after it, and with the letter that a tie bar joins to it. Where each
+    letter is a sound, this is the string itself, which is much quicker to align than a list."""
+    if form.isascii() or _CUTS.free.issuperset(form):
+        return form
     cut = form.translate(_CUTS)
     for tie in _TIES:
         cut = cut.replace(tie + _CUT, tie)
@@ -50,7 +57,7 @@ class Spacing:
         segments = {segment for cell in cells for segment in _segments(cell)}
         self._word_break = next((sign for sign in _WORD_BREAKS if sign in segments), _WORD_BREAKS[0])
         # Those that `sounds` would part, such as `ts`, `ai` and `ⁿd`.
-        self._clusters = {segment for segment in segments if sounds("a" + segment) != ["a", segment]}
+        self._clusters = {segment for segment in segments if list(sounds("a" + segment)) != ["a", segment]}
 
     @staticmethod
     def joined(cell: str) -> str:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from itertools import islice
-from typing import NamedTuple
+from operator import itemgetter
+from typing import NamedTuple, TypeVar
 from unicodedata import normalize
 
 from soundlaw import ir
@@ -22,6 +23,7 @@ from soundlaw.lexicon.text import shown
 from soundlaw.tasks.results import as_written
 from soundlaw.tasks.rules import RuleFiles
 
+Item = TypeVar("Item")
 _AT_ONCE = 4_096
 _MISSES_CHECKED = 10_000
 
@@ -91,21 +93,27 @@ class Usage(NamedTuple):
 
 def usage(lowered: Lowered, words: Sequence[str], seed: int = 0, listener: Listener = NOBODY) -> Usage:
     found = Usage([], {}, {origin: [] for origin in lowered.written_rules})
-    some: dict[ir.Origin, set[int]] = {}  # a rule may run more than once
+    runs: dict[ir.Origin, list[list[int]]] = {}  # a rule may run more than once
 
     def watch(effect: Effect) -> None:
         if effect.changed:
-            some.setdefault(effect.step.origin, set()).update(effect.changed)
+            runs.setdefault(effect.step.origin, []).append(effect.changed)
 
     for start in range(0, len(words), _AT_ONCE):
         listener.progress("applying the rules", start, len(words))
-        some.clear()
+        runs.clear()
         batch = lowered.interpreter.interpret_all(words[start : start + _AT_ONCE], seed, watch)
         found.results.extend(batch.results)
         found.failures.update({start + index: error for index, error in batch.failures.items()})
-        for origin in some.keys() & found.changed.keys():
-            found.changed[origin] += [start + index for index in sorted(some[origin])]
+        indexes = list(range(start, start + _AT_ONCE))  # for all the rules to share, as there may be millions
+        for origin in runs.keys() & found.changed.keys():
+            first, *later = runs[origin]
+            found.changed[origin] += _picked(indexes, sorted(set(first).union(*later) if later else first))
     return found
+
+
+def _picked(items: list[Item], indexes: list[int]) -> Sequence[Item]:
+    return itemgetter(*indexes)(items) if len(indexes) > 1 else [items[index] for index in indexes]
 
 
 def score(lowered: Lowered, pairs: Sequence[Attested], seed: int = 0, listener: Listener = NOBODY) -> Score:
@@ -124,7 +132,7 @@ def _compared(pairs: Sequence[Attested], forms: list[str], found: Usage) -> Scor
             mismatches += stretches
     given, is_wrong = [pair.word for pair in pairs], [not word.is_right for word in words]
     rules = [
-        RuleScore(at.path, at.line, at.text, list(map(given.__getitem__, hit)), sum(map(is_wrong.__getitem__, hit)))
+        RuleScore(at.path, at.line, at.text, list(_picked(given, hit)), _picked(is_wrong, hit).count(True))
         for at, hit in found.changed.items()
     ]
     return Score(words, [Mismatch(*sounds, times) for sounds, times in Counter(mismatches).most_common()], rules)
