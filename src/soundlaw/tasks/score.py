@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import islice
+from itertools import chain, islice
 from operator import itemgetter
 from typing import NamedTuple, TypeVar
 from unicodedata import normalize
@@ -92,6 +92,22 @@ class Usage(NamedTuple):
 
 
 def usage(lowered: Lowered, words: Sequence[str], seed: int = 0, listener: Listener = NOBODY) -> Usage:
+    """Where many words come more than once, as in a corpus, each goes through the rules only once."""
+    if len(set(words)) > len(words) / 2:
+        return _usage_of_each(lowered, words, seed, listener)
+    places: dict[str, list[int]] = {}
+    for index, word in enumerate(words):
+        places.setdefault(word, []).append(index)
+    once, indexes = _usage_of_each(lowered, list(places), seed, listener), list(places.values())
+    results = dict(zip(places, once.results, strict=True))
+    return Usage(
+        [results[word] for word in words],
+        {index: error for at, error in once.failures.items() for index in indexes[at]},
+        {origin: sorted(chain.from_iterable(_picked(indexes, hit))) for origin, hit in once.changed.items()},
+    )
+
+
+def _usage_of_each(lowered: Lowered, words: Sequence[str], seed: int, listener: Listener) -> Usage:
     found = Usage([], {}, {origin: [] for origin in lowered.written_rules})
     runs: dict[ir.Origin, list[list[int]]] = {}  # a rule may run more than once
 
@@ -124,13 +140,16 @@ def score(lowered: Lowered, pairs: Sequence[Attested], seed: int = 0, listener: 
 
 
 def _compared(pairs: Sequence[Attested], forms: list[str], found: Usage) -> Score:
-    words, mismatches = [], list[tuple[str, str]]()
+    words, is_wrong, mismatches = [], [], list[tuple[str, str]]()
     for index, ((word, _, gloss), form, result) in enumerate(zip(pairs, forms, found.results, strict=True)):
-        distance, stretches = (0, []) if result == form else differences(result, form)
-        words.append(Scored(word, result, form, gloss, distance, found.failures.get(index)))
-        if index not in found.failures:
-            mismatches += stretches
-    given, is_wrong = [pair.word for pair in pairs], [not word.is_right for word in words]
+        distance, error = 0, found.failures.get(index)
+        if result != form:
+            distance, stretches = differences(result, form)
+            if error is None:
+                mismatches += stretches
+        words.append(Scored(word, result, form, gloss, distance, error))
+        is_wrong.append(result != form or error is not None)
+    given = [pair.word for pair in pairs]
     rules = [
         RuleScore(at.path, at.line, at.text, list(_picked(given, hit)), _picked(is_wrong, hit).count(True))
         for at, hit in found.changed.items()
