@@ -55,6 +55,32 @@ def test_the_columns_are_named(table, word, form, write, run):
     assert ("1 of 1 right" in result.stdout, result.stderr) == (True, "")
 
 
+@pytest.mark.parametrize("parting", [" ", "\t", ", "])
+def test_a_chain_with_no_arrows(parting, write, run):
+    write("p.txt", "pata patha pada\nlaku lagu laghu lago\nata ada\n".replace(" ", parting))
+    result = run("score r.sca p.txt")
+    assert ("3 of 3 right" in result.stdout, "last form" in result.stderr) == (True, True)
+    assert "1 of 3 right" in run("score r.sca p.txt --attested 2", 1).stdout
+    write("p.txt", "pata pada meter\nlaku lago pond\n".replace(" ", parting))
+    assert run("score r.sca p.txt").stderr == ""
+
+
+@pytest.mark.parametrize("parting", [" ", " -> "])
+def test_unknown_headings_over_pairs(parting, write, run):
+    write("p.txt", "Tavi Coastal\npata pada\n".replace(" ", parting))
+    assert "--header" in run("score r.sca p.txt", int(">" in parting)).stderr
+    result = run("score r.sca p.txt --header")
+    assert ("1 of 1 right" in result.stdout, result.stderr) == (True, "")
+
+
+def test_english_glosses_are_no_attested_forms(write, run):
+    write("d.csv", "Tavi,English\npata,water\n")
+    assert "change 1 of 1 word" in run("score r.sca d.csv").stdout
+    write("d.csv", "Old English,English\nwæter,water\n")
+    assert "0 of 1 right" in run("score r.sca d.csv", 1).stdout
+    assert "change 0 of 1 word" in run("score r.sca d.csv --attested none").stdout
+
+
 def test_two_fields_of_a_toolbox_file(write, run):
     write("lex.db", "\\lx pada\n\\ge water\n\\et pata\n\n\\lx lago\n")
     output = run("score r.sca lex.db --column et --attested lx").stdout

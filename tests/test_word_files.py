@@ -77,7 +77,16 @@ def test_a_table_is_known_by_its_header_under_any_name(separator, write, run):
 
 @pytest.mark.parametrize(
     "line",
-    ["laku\twater", "laku,water", "laku; water", "laku 'water'", "laku (water)", "laku - water", "laku    water"],
+    [
+        "laku\twater",
+        "laku,water",
+        "laku[water]",
+        "laku; water",
+        "laku 'water'",
+        "laku (water)",
+        "laku - water",
+        "laku    water",
+    ],
 )
 def test_a_list_that_holds_more_than_words_is_warned_of(line, write, run):
     write("w.txt", line + "\n")
@@ -195,6 +204,8 @@ def test_odd_tables(write, run):
     assert "d.csv:1: the separator" in run("apply r.sca d.csv", 2).stderr
     write("d.csv", 'word,gloss\nata,"\naka,"\n')
     assert "d.csv:2: warning" in run("apply r.sca d.csv").stderr
+    write("d.csv", "gloss,word\nlater,ata\nhouse, home,aka\n")
+    assert "d.csv:3: warning: this row has more cells" in run("apply r.sca d.csv").stderr
     for quote in ("", '"'):
         write("d.csv", f"word,note\nata,{quote}{'x' * 131_073}{quote}\n")
         assert "d.csv:2: a cell is longer than 131,072" in run("apply r.sca d.csv", 2).stderr

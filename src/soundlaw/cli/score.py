@@ -21,7 +21,7 @@ _EXAMPLES = 4
 @click.argument("words")
 @click.argument("forms", required=False)
 @reads()
-@click.option("--attested", metavar="NAME|N", help="The column of attested forms.  [default: the next]")
+@click.option("--attested", metavar="NAME|N", help="The column of attested forms; or none.  [default: the next]")
 @click.option("--html", metavar="FILE", help="Also write a page of the words, their derivations and the rules.")
 @seed_option
 def command(

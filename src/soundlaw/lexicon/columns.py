@@ -26,6 +26,11 @@ def tabulate(table: Table, rows: Iterator[Row], layout: Layout, listener: Listen
         table = table._replace(header=[cell.strip() for cell in header.cells], header_line=header.line)
         first = [row for row in first if row.line > header.line]
         filled = [row for row in filled if row.line > header.line]
+        if long := next((row for row in filled if any(row.cells[len(header.cells) :])), None):
+            listener.note(
+                f"{table.name}:{long.line}: warning: this row has more cells than the header; "
+                "if a separator is part of a cell, put that cell in quotes"
+            )
     width = max([1, len(table.header or []), *(len(row.cells) for row in filled)])
     table = table._replace(batches=chain([first], iter(lambda: list(islice(rows, BATCH)), [])), width=width)
     sample = filled[:_SAMPLE]

@@ -20,16 +20,17 @@ WORDS = _terms("""
 ANCESTORS = _terms("in input proto etymon protoform protoword reconstruction ancestor")
 ATTESTED = _terms("attested expected reflex result output target actual descendant daughter modern outcome")
 GLOSSES = _terms("""
-    gloss meaning glosses meanings definition definitions def translation sense concept ge de
+    gloss meaning glosses meanings definition definitions def translation transl sense concept ge de
     bedeutung ubersetzung sens signification glose traduction glosa significado significato traduccion traducao
     betekenis znaczenie значение перевод
 """)
+EARLY_ENGLISH = _terms("english saxon germanic pie")
 SEGMENTS = _terms("segments tokens phones phonemes")
 _LABELS = _terms("""
     id ids no nr num number index idx row key ref code cogid cognacy cognateset concepticon glottocode
     pos ps speech class category type gender tag tags domain field frequency freq count date dt page
     note notes comment comments remark remarks description example examples source sources reference etymology
-    language doculect variety dialect parameter wortart loan borrowed status
+    language doculect variety dialect parameter wortart uid uuid guid wordid loan borrowed status
 """)
 _LANGUAGES = _terms("""
     english latin greek sanskrit pie spanish french italian portuguese romanian catalan german dutch gothic norse

@@ -22,7 +22,7 @@ _BLANKS = "".join(WHITE_SPACE - {"\n", "\r"})
 _BLANK_STARTS = {blank.encode()[:2] for blank in _BLANKS}
 _SEPARATORS = {",": "commas", ";": "semicolons", "|": "bars"}
 # After a word: a wide gap, a sign that stands alone, a colon, or a remark in quotes or brackets.
-_SECOND_PART = r"""\S(  +\S| (->|=>|[-–—=>→:#$‣]) |: | \$\w| ['"‘“«(\[].*['"’”»)\]]$)"""
+_SECOND_PART = r"""\S(  +\S| (->|=>|[-–—=>→:#$‣]) |: | \$\w| ['"‘“«(\[].*['"’”»)\]]$|\[[^\]]{3,}\]$)"""
 
 
 def listed(name: str, lists: Iterable[tuple[int, list[str]]]) -> Table:
@@ -118,11 +118,15 @@ def _doubt(name: str, sample: list[Row], layout: Layout) -> str:
         parted = [row for row in sample if sign in row.cells[0][1:]]
         if sign not in layout.letters and len(parted) > len(sample) / 2:
             return warning(parted[0], f"the lines hold {plural}", f'give --separator "{sign}" if it is a table')
-    phrases = [row for row in sample if " " in row.cells[0] and "‣" not in layout.letters.intersection(row.cells[0])]
+    phrases = [row for row in sample if " " in row.cells[0] or row.cells[0].endswith("]")]
+    if "‣" in layout.letters:
+        phrases = [row for row in phrases if "‣" not in row.cells[0]]
     glossed = [row for row in phrases if re.search(_SECOND_PART, row.cells[0])]
     if len(glossed) > len(sample) / 3:
         what = f"`{glossed[0].cells[0][:60]}` looks like a word with a gloss or a second column"
         if ending(name) == _WITH_CELLS:
             return warning(glossed[0], what, "give it another ending than .wli to have glosses in [ ] or after ‣")
-        return warning(glossed[0], what, "put glosses in [ ] or after ‣; or give --separator blank for columns")
+        return warning(
+            glossed[0], what, "put glosses after ‣, or in [ ] after a space; or give --separator blank for columns"
+        )
     return ""

@@ -25,7 +25,8 @@ _SAMPLE = 200
 
 
 def pair_table(name: str, first: Lines, rest: Iterator[Lines], layout: Layout, listener: Listener) -> Table:
-    """A table of the lines' parts; or a list, if most lines are of one part."""
+    """A table of the lines' parts; or a list, if most lines are of one part. It has no `separator` if the lines
+    themselves, by arrows, leave no doubt which part is which."""
     blocks = [first, *rest]
     lines = [] if layout.separator == UNPARTED else _lines(name, blocks)
     head = [line for _, line in lines[:_SAMPLE]]
@@ -37,15 +38,26 @@ def pair_table(name: str, first: Lines, rest: Iterator[Lines], layout: Layout, l
         rows = [Row(number, _parts(line)) for number, line in lines]
     paired = sum(bool(row.cell(1)) for row in rows[:_SAMPLE])
     is_tabbed = any("\t" in line for line in head)
-    if not (is_diasim or has_arrows or is_tabbed) and (paired <= len(head) / 2 or are_spaced(head)):
-        return list_table(name, first, iter(blocks[1:]), layout, listener)
     if has_arrows or is_diasim:
-        has_header = layout.header is None and bool(rows) and all(map(is_known, rows[0].cells[:2]))
-        layout = layout._replace(columns="1", header=has_header)
-    table = tabulate(
-        Table(name, iter(()), kind=Kind.DELIMITED), iter(rows), layout._replace(separator=BLANKS), listener
-    )
-    return table._replace(candidates=(0, 1)) if has_arrows or is_diasim else table
+        layout = layout._replace(columns="1", header=_has_header(name, rows[:_SAMPLE], layout, listener))
+        table = tabulate(Table(name, iter(()), kind=Kind.DELIMITED), iter(rows), layout, listener)
+        return table._replace(candidates=(0, 1))
+    if is_tabbed or (paired >= len(head) / 2 and head and not are_spaced(head)):
+        table = Table(name, iter(()), separator=BLANKS, kind=Kind.DELIMITED)
+        return tabulate(table, iter(rows), layout._replace(separator=BLANKS), listener)
+    return list_table(name, first, iter(blocks[1:]), layout, listener)
+
+
+def _has_header(name: str, rows: list[Row], layout: Layout, listener: Listener) -> bool:
+    """Lines with arrows seldom have one, so capitals alone, which a name has too, only earn a note."""
+    if layout.header is not None or not rows:
+        return bool(layout.header)
+    first, *others = rows
+    if is_known(first.cell(0)) and is_known(first.cell(1)):
+        return True
+    if others and first.cell(1)[:1].isupper() and not any(row.cell(1)[:1].isupper() for row in others):
+        listener.note(f"{name}:{first.line}: note: this line is scored; give --header if it holds headings")
+    return False
 
 
 def _lines(name: str, blocks: list[Lines]) -> list[tuple[int, str]]:

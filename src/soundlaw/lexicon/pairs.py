@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
+
+from rapidfuzz.distance import Levenshtein
 
 from soundlaw.common.listener import NOBODY, Listener
 from soundlaw.common.wording import counted
@@ -12,9 +14,11 @@ from soundlaw.lexicon import headings
 from soundlaw.lexicon.columns import columns_asked, likely_forms
 from soundlaw.lexicon.headings import column_among, column_named
 from soundlaw.lexicon.pair_lines import pair_table
-from soundlaw.lexicon.rows import Kind, Layout, Row, Table
+from soundlaw.lexicon.rows import BLANKS, Kind, Layout, Row, Table
 from soundlaw.lexicon.tables import open_table, read_table
+from soundlaw.lexicon.text import Lines
 
+NO_COLUMN = "none"  # for the attested forms: there are none, whatever the file seems to hold
 _SAMPLE = 100  # rows
 
 
@@ -47,24 +51,54 @@ def open_pairs(
     path: str, layout: Layout, attested: str | None, dialects: Sequence[str], listener: Listener = NOBODY
 ) -> Pairs:
     """The same, but a file of words alone will do too."""
-    if attested and not attested.isdecimal() and layout.header is None and layout.is_table(path):
+    if attested and attested != NO_COLUMN and not attested.isdecimal() and layout.header is None:
         layout = layout._replace(header=True)
-    table = read_table(path, layout, listener, pair_table)
+    table = _table(path, layout, listener)
     rows = [row for batch in table.batches for row in batch if row.cells]
     header = table.header or []
+    if attested == NO_COLUMN:
+        return _words_alone(table, rows, listener)
     if attested:
         forms = {"": _column_asked(attested, table)}
     else:
         forms = {dialect: header.index(dialect) for dialect in dialects if dialect in header}
     candidates = [at for at in _likely(table, rows[:_SAMPLE]) if at not in forms.values()]
     word = table.chosen[0] if layout.columns else _word_column(table, candidates)
+    if not forms and table.separator == BLANKS and not header and _are_chains(rows[:_SAMPLE], word):
+        listener.note(f"{table.name}: note: each line is scored against its last form; --attested chooses another")
+        table = table._replace(separator=None)
+        rows = [row._replace(cells=[*row.cells[: word + 1], *row.cells[word + 1 :][-1:]]) for row in rows]
+        forms = {"": word + 1}
     if not forms and (form := _form_column(table, word, candidates)) is not None:
         forms = {"": form}
     if not forms:
         return _words_alone(table, rows, listener)
+    return _paired(table, rows, word, forms)
+
+
+def _table(path: str, layout: Layout, listener: Listener) -> Table:
+    """A header does not make a table of a file here, since lines of pairs can have one too."""
+    if layout._replace(header=None).is_table(path) or not layout.header:
+        return read_table(path, layout, listener, pair_table)
+
+    def with_header(name: str, first: Lines, rest: Iterator[Lines], *_: object) -> Table:
+        return pair_table(name, first, rest, layout, listener)
+
+    return read_table(path, layout._replace(header=None), listener, with_header)
+
+
+def _are_chains(sample: list[Row], word: int) -> bool:
+    """Whether lines go on from the word through several forms, each much like the one before, as no gloss is."""
+    chains = [row.cells[word:] for row in sample if len(row.cells) > word + 2]
+    alike = [forms for forms in chains if min(map(Levenshtein.normalized_similarity, forms, forms[1:])) >= 0.4]
+    return len(alike) > len(chains) / 2 and len(chains) >= len(sample) / 4
+
+
+def _paired(table: Table, rows: list[Row], word: int, forms: dict[str, int]) -> Pairs:
+    """`forms` has the column of each dialect."""
     if word in forms.values():
         raise SoundlawError(f"{table.name}: {table.label(word)} cannot hold both the words and the attested forms")
-    needed = 0 if header else min(forms.values()) + 1
+    needed = 0 if table.header else min(forms.values()) + 1
     if short := next((row for row in rows if len(row.cells) < needed), None):
         raise SoundlawError(f"{table.name}:{short.line}: give a word and its attested form, as in `fontem -> fuente`")
     words, glosses = table.column(rows, word), _glosses(table, rows, [word, *forms.values()])
@@ -132,10 +166,15 @@ def _column_asked(name: str, table: Table) -> int:
 
 
 def _likely(table: Table, sample: list[Row]) -> list[int]:
-    """A column that reads like English is passed over, unless it is one of the only two."""
+    """A column that reads like English is passed over, unless it is one of the only two. Even then, one that is
+    headed `English` holds glosses, if no other heading names an ancestor of that language."""
     filled = [at for at in table.candidates if any(row.cell(at) for row in sample)]
     likely = likely_forms(table, sample, filled)
-    return likely if len(likely) > 1 else filled
+    header = table.header or []
+    is_history = any(headings.mentions(header[at], headings.EARLY_ENGLISH) for at in likely if at < len(header))
+    english = column_among(["english"], header, filled)
+    is_glossed = english is not None and not is_history and headings.are_english([row.cell(english) for row in sample])
+    return likely if len(likely) > 1 or is_glossed else filled
 
 
 def _word_column(table: Table, candidates: list[int]) -> int:
@@ -172,7 +211,7 @@ def _glosses(table: Table, rows: list[Row], taken: list[int]) -> list[str]:
 
 
 def _source(table: Table, word: int, forms: list[int], left_out: int) -> str:
-    if table.separator is None and not table.header and len(table.candidates) == 2 and (word, forms) == (0, [1]):
+    if table.separator is None and not table.header and forms == [word + 1]:
         return _left_out(left_out)
     labels = " and ".join(map(table.label, forms))
     return f"Words from {table.label(word)}, attested forms from {labels}. {_left_out(left_out)}".rstrip()

@@ -83,9 +83,10 @@ class Spacing:
 
 
 def are_spaced(cells: Sequence[str]) -> bool:
-    """Whether most have three or more parts, and those are sounds, too short to be the words of phrases."""
+    """Whether most have several parts, and those are sounds, too short to be the words of phrases."""
     rows = [_segments(cell) for cell in cells[:_SAMPLE]]
-    if sum(len(row) > 2 for row in rows) < len(rows) / 2 or not rows:
+    several, many = sum(len(row) > 1 for row in rows), sum(len(row) > 2 for row in rows)
+    if not many or several < len(rows) / 2 or many < len(rows) / 4:
         return False
     sizes = [len(sounds(segment.lstrip("ˈˌ'"))) for row in rows for segment in row]
     return sum(size <= 1 for size in sizes) >= 0.6 * len(sizes) and sum(size > 3 for size in sizes) <= len(sizes) / 100
