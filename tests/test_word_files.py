@@ -168,6 +168,7 @@ def test_segments_with_no_heading(write, run):
     write("wikipron.tsv", "Pata\tp a t a\nlacu\tl a k u\n")
     assert run("apply r.sca wikipron.tsv").stdout == "Pata\tp a t a\tp a d a\nlacu\tl a k u\tl a g o\n"
     assert soundlaw.read_words("wikipron.tsv") == ["pata", "laku"]
+    assert "pata" in run("reverse r.sca --limit 2", stdin="ID,Segments\n1,p a d a\n").stdout.split()
     write("diasim.txt", "$ a title\np a t a , p a t $water\nl a k u\n")
     assert run("apply r.sca diasim.txt").stdout == "$ a title\np a d a , p a t $water\nl a g o\n"
     assert run("apply r.sca --no-segments", stdin="a t a\nu t u\n").output == "a t a\no t o\n"
@@ -255,6 +256,7 @@ def test_a_workbook_is_written_back_whole(run):
     assert [cell.value for cell in sheet["F"]] == [None, "result", "pada", None, "lago"]
     assert (book.sheetnames, sheet["B3"].value, sheet["E3"].value) == (["About", "Lexicon"], 1, "=LEN(C3)")
     assert sheet["C3"].font.bold
+    assert "column 5 has no words; if it holds formulas" in run("apply r.sca o.xlsx --column 5").stderr
     assert "it has About, Lexicon" in run("apply r.sca d.xlsx --sheet 3", 2).stderr
 
 

@@ -38,7 +38,12 @@ def tabulate(table: Table, rows: Iterator[Row], layout: Layout, listener: Listen
     if layout.columns:
         table = table._replace(chosen=columns_asked(layout.columns, table))
     table = table._replace(spaced=_spaced(table, filled, layout))
-    return table if layout.columns else _with_guess(table, sample)
+    if not layout.columns:
+        table = _with_guess(table, sample)
+    if filled and not any(row.cell(at) for row in filled for at in table.chosen):
+        cure = "if it holds formulas, open the workbook and save it" if table.saving.workbook else "--column chooses"
+        listener.note(f"{table.name}: warning: {table.label(table.chosen[0])} has no words; {cure}")
+    return table
 
 
 # The header

@@ -19,27 +19,36 @@ from soundlaw.lexicon.spelling import other_spellings, replaced, spellings
 _CARRIER = "a"  # a mark of length or stress can only be read beside a vowel
 
 
-def as_written(lowered: Lowered, forms: Sequence[str]) -> list[str]:
-    respellings = _respellings(lowered.program, spellings("\n".join(forms)))
-    if not respellings:
-        return list(forms)
-    together = replaced("\n".join(forms), respellings).split("\n")
-    return together if len(together) == len(forms) else [replaced(form, respellings) for form in forms]
+class ResultSpeller:
+    """For one cascade. It remembers each letter that it has tried."""
 
+    def __init__(self, lowered: Lowered) -> None:
+        self._links = lowered.program.links or (lowered.program,)
+        self._tried: set[str] = set()
+        self._respellings: dict[str, str] = {}
 
-def _respellings(program: ir.Program, given: list[str]) -> dict[str, str]:
-    found: dict[str, str] = {}
-    for link in program.links or [program]:
-        bare = Lowered(replace(link, steps=(), links=()))
+    def as_written(self, forms: Sequence[str]) -> list[str]:
+        text = "\n".join(forms)
+        if new := [spelling for spelling in spellings(text) if spelling not in self._tried]:
+            self._tried.update(new)
+            self._respellings |= self._never_written(new)
+        together = replaced(text, self._respellings).split("\n")
+        return together if len(together) == len(forms) else [replaced(form, self._respellings) for form in forms]
+
+    def _never_written(self, given: list[str]) -> dict[str, str]:
+        """Each with the spelling that is written in its place. A later file of a chain may write it after all."""
+        found: dict[str, str] = {}
         probes = [_CARRIER + spelling + _CARRIER for spelling in given]
-        for spelling, result in zip(given, bare.interpreter.interpret_all(probes).results, strict=True):
-            others = [other for other in other_spellings(spelling) if other in result]
-            if others and spelling not in result:
-                found[spelling] = others[0]
-        if found:
-            literals = _literals(link)
-            found = {old: new for old, new in found.items() if not any(old in text for text in literals)}
-    return found
+        for link in self._links:
+            results = Lowered(replace(link, steps=(), links=())).interpreter.interpret_all(probes).results
+            for spelling, result in zip(given, results, strict=True):
+                others = [other for other in other_spellings(spelling) if other in result]
+                if others and spelling not in result:
+                    found[spelling] = others[0]
+            if found:
+                literals = _literals(link)
+                found = {old: new for old, new in found.items() if not any(old in text for text in literals)}
+        return found
 
 
 def _literals(program: ir.Program) -> set[str]:

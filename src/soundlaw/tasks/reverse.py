@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from soundlaw.engines.compiled import Compiled
 from soundlaw.engines.lowered import Lowered
 from soundlaw.errors import SoundlawError
-from soundlaw.lexicon.tables import Layout, open_table
+from soundlaw.lexicon.tables import Layout
 from soundlaw.lexicon.text import STDIN
 from soundlaw.runtime.artifact import is_artifact
 from soundlaw.tasks.ancestry import Ancestors, Ancestry, Search
@@ -43,7 +43,7 @@ class Family:
             )
         rows = [list(given[at : at + size]) for at in range(0, len(given), size)]
         if path or not given:
-            rows += _rows(path or STDIN, layout, size)
+            rows += _rows(self._members[0][0], path or STDIN, layout, size)
         rows = [forms for forms in rows if any(forms) or size == 1]
         if self._search.among is None:
             self._ancestry.expect(form for forms in rows for form in self._as_written(forms))
@@ -58,13 +58,13 @@ class Family:
         return [files.as_written([form], dialect)[0] for (files, dialect), form in pairs]
 
 
-def _rows(path: str, layout: Layout, size: int) -> Iterator[list[str]]:
+def _rows(rules: RuleFiles, path: str, layout: Layout, size: int) -> Iterator[list[str]]:
     if size > 1:
         separator = layout.separator or (None if layout.is_table(path) else "blank")
         layout = layout._replace(columns=layout.columns or f"1-{size}", separator=separator)
-    table = open_table(path, layout)
+    table = rules.table(path, layout)
     if len(table.chosen) != size:
         raise SoundlawError(f"{table.name} needs a column for each of the {size} dialects or languages")
-    for row in (row for batch in table.batches for row in batch):
-        if any(forms := [row.cell(at) for at in table.chosen]):
-            yield forms
+    for rows in table.batches:
+        columns = [table.column(rows, at) for at in table.chosen]
+        yield from (list(forms) for forms in zip(*columns, strict=True) if any(forms))

@@ -16,6 +16,7 @@ from soundlaw.runtime import artifact
 
 if TYPE_CHECKING:
     from soundlaw.engines.lowered import Lowered
+    from soundlaw.tasks.results import ResultSpeller
 
 
 class RuleFiles:
@@ -27,6 +28,7 @@ class RuleFiles:
     ) -> None:
         self.request, self.then, self.asked, self.listener = request, then, dialects, listener
         self._lowered: dict[str | None, Lowered] = {}
+        self._result_spellers: dict[str | None, ResultSpeller] = {}
 
     @property
     def path(self) -> str:
@@ -135,10 +137,12 @@ class RuleFiles:
 
     def as_written(self, forms: Iterable[str], dialect: str | None = None) -> list[str]:
         """Forms that the rules are meant to give, with any letter that they never write respelt as they do."""
-        from soundlaw.tasks.results import as_written
+        from soundlaw.tasks.results import ResultSpeller
 
         forms = self.spelt(forms, "", dialect) if self.request.normalize else list(forms)
-        return as_written(self.lowered(dialect or self.dialects[0]), forms)
+        if dialect not in self._result_spellers:
+            self._result_spellers[dialect] = ResultSpeller(self.lowered(dialect or self.dialects[0]))
+        return self._result_spellers[dialect].as_written(forms)
 
     def lexicon(self, path: str | None, layout: Layout) -> list[str] | None:
         return None if path is None else self.spelt(self.table(path, layout).words(), path)

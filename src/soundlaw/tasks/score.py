@@ -20,7 +20,7 @@ from soundlaw.lexicon.pairs import Attested, open_pairs, side_by_side
 from soundlaw.lexicon.spelling import described, folded
 from soundlaw.lexicon.tables import Layout
 from soundlaw.lexicon.text import shown
-from soundlaw.tasks.results import as_written
+from soundlaw.tasks.results import ResultSpeller
 from soundlaw.tasks.rules import RuleFiles
 
 Item = TypeVar("Item")
@@ -134,7 +134,7 @@ def _picked(items: list[Item], indexes: list[int]) -> Sequence[Item]:
 
 def score(lowered: Lowered, pairs: Sequence[Attested], seed: int = 0, listener: Listener = NOBODY) -> Score:
     found = usage(lowered, [pair.word for pair in pairs], seed, listener)
-    forms = as_written(lowered, [pair.form for pair in pairs])
+    forms = ResultSpeller(lowered).as_written([pair.form for pair in pairs])
     _warn_of_twins(found.results, forms, "", listener)
     return _compared(pairs, forms, found)
 
