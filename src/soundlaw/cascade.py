@@ -11,7 +11,6 @@ from soundlaw import limits
 from soundlaw.common.encoding import tidy
 from soundlaw.common.listener import LOG
 from soundlaw.engines.auto import Engine
-from soundlaw.engines.compiled import compile_rules
 from soundlaw.engines.lowered import Lowered
 from soundlaw.errors import SoundlawError
 from soundlaw.machine import Machine
@@ -84,9 +83,20 @@ class Cascade:
             raise SoundlawError("give pairs of a word and its attested form, as from zip(words, forms)")
         return score(self._lowered, [Attested(*word_list(row)) for row in rows], seed)
 
-    def compile(self, lexicon: Iterable[str] | None = None, *, max_states: int = limits.STATES) -> Machine:
-        """`lexicon` fixes the input inventory, and nothing else: words outside it are right too."""
-        return Machine(compile_rules(self._lowered, None if lexicon is None else word_list(lexicon), max_states))
+    def compile(
+        self,
+        lexicon: Iterable[str] | None = None,
+        *,
+        max_states: int = limits.STATES,
+        shape: str | None = None,
+        like: Iterable[str] | None = None,
+    ) -> Machine:
+        """`lexicon` fixes the input inventory, and nothing else: words outside it are right too. A `shape`, or some
+        words to be `like`, also limit the one transducer that `save` writes, so that a big cascade fits."""
+        from soundlaw.engines.coverage import compile_covering
+
+        words, models = (None if each is None else word_list(each) for each in (lexicon, like))
+        return Machine(compile_covering(self._lowered, words, shape, models, max_states))
 
 
 def diff(old: Cascade | Path, new: Cascade | Path, lexicon: Iterable[str] | None = None) -> Comparison:

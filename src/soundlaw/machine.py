@@ -98,7 +98,8 @@ class Machine:
         return [stage.copy() for stage in self._compiled.lattices.stages]
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """As one transducer if the name ends in .fst; as its stages if in .far; else, as one if it fits."""
+        """As one transducer if the name ends in .fst, or in .att for AT&T text; as its stages if in .far; else, as
+        one if it fits."""
         (self._runnable or self._given).save(os.fspath(path))
 
 

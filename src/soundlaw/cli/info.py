@@ -57,6 +57,9 @@ def _rows(compiled: Compiled, *, is_saved: bool) -> Iterator[tuple[str, str]]:
     yield "Chance", "yes" if artifact.chance else "no"
     if whole := artifact.whole:
         yield "Transducer", f"{counted(whole.states, 'state')}, {counted(whole.arcs, 'arc')}"
+        yield "Covers", artifact.coverage.description if artifact.coverage else "all words over the inventory"
+    elif artifact.coverage:
+        yield "Covers", f"all words over the inventory; as one transducer, {artifact.coverage.description}"
     tables = [stage for part in artifact.route if isinstance(part, Tables) for stage in part.stages]
     size = sum(len(table) for stage in tables for table in stage[2:])
     yield "Kernel", f"{counted(len(tables), 'stage')}, {size / 1e6:.2f} MB of tables, in {'C' if NATIVE else 'Python'}"

@@ -13,6 +13,7 @@ The cascade:
     plan            steps to a row of transducers
     stages          that row composed into a few, or into one
     realtime, bimachine   a stage as the kernel's tables
+    export          the result as text for other tools
     build           all of this, as an artifact
 Questions put to transducers are in `queries`.
 """

@@ -15,7 +15,9 @@ from soundlaw.compiler.bimachine import FAILURE, Bimachine
 from soundlaw.compiler.budget import TablesTooBig, TooBig
 from soundlaw.compiler.inventory import Inventory
 from soundlaw.compiler.plan import Interpreted, Plan
-from soundlaw.compiler.stages import Stage, in_one, in_stages, quietly
+from soundlaw.compiler.queries.shapes import shape_acceptor
+from soundlaw.compiler.stages import Stage, in_one, in_one_for, in_stages, quietly
+from soundlaw.errors import SoundlawError
 from soundlaw.ir import facts
 from soundlaw.runtime import tables
 from soundlaw.runtime.artifact import Artifact, InterpretedRule, StageInfo, Transducer
@@ -111,17 +113,23 @@ class Build:
             capped=tuple(dict.fromkeys(f"{origin.path}:{origin.line}" for origin in self._plan.capped)),
         )
 
-    def whole(self, progress: Progress | None = None) -> Transducer:
-        progress = progress or quietly
+    def whole(self, progress: Progress | None = None, shape: ir.Pattern | None = None) -> Transducer:
+        """For the words of a shape, or else for all."""
+        report = partial(progress or quietly, "composing one transducer")
         for part in self._route:
             if isinstance(part, InterpretedRule):
                 raise NotOneTransducer(f"the rule at line {part.line} {part.reason}")
         try:
-            return self._published(
-                in_one(self._stages, self._max_states, partial(progress, "composing one transducer"))
-            )
+            if shape is None:
+                return self._published(in_one(self._stages, self._max_states, report))
+            words = shape_acceptor(shape, sorted(self._inventory.letters)).concat(fst.chain([ord(END)])).rmepsilon()
+            whole = self._published(in_one_for(words, self._stages, self._max_states, report))
         except TooBig as error:
-            raise NotOneTransducer(f"the whole cascade {error} (--max-states)") from None
+            advice = "try --like WORDS, for just the words like yours" if shape is None else "try a narrower --shape"
+            raise NotOneTransducer(f"the whole cascade {error} (--max-states); {advice}") from None
+        if not whole.states:
+            raise SoundlawError("no word of that shape has a result, so the transducer would be empty")
+        return whole
 
     def _published(self, transducer: fst.Fst) -> Transducer:
         public = fst.published(transducer, self._plan.faces)

@@ -69,6 +69,18 @@ def in_one(row: list[Stage], max_states: int, progress: Callable[[int, int], Non
     return _merged(row, merge, progress)[0].fst
 
 
+def in_one_for(
+    words: pynini.Fst, row: list[Stage], max_states: int, progress: Callable[[int, int], None] = quietly
+) -> pynini.Fst:
+    """For the words of an acceptor alone. Here a fold from the left is best, since each stage then meets only what
+    can reach it. Raises TooBig."""
+    whole = words
+    for done, stage in enumerate(row):
+        progress(done, len(row))
+        whole = fst.composed(whole, stage.fst, max_states)
+    return whole
+
+
 def _merged(
     row: list[Stage], merge: Callable[[Stage, Stage], Stage | None], progress: Callable[[int, int], None]
 ) -> list[Stage]:

@@ -16,13 +16,14 @@ from soundlaw.engines import can_compile
 from soundlaw.errors import RuleError, SoundlawError, WordError
 from soundlaw.notations.source import Request
 from soundlaw.runtime import artifact as files
-from soundlaw.runtime.artifact import Artifact, InterpretedRule
+from soundlaw.runtime.artifact import Artifact, Coverage, InterpretedRule
 from soundlaw.runtime.batch import Batches
 from soundlaw.runtime.labels import OTHER
 from soundlaw.runtime.route import Route, Text
 from soundlaw.version import VERSION
 
 if TYPE_CHECKING:
+    from soundlaw import ir
     from soundlaw.compiler.build import Build
     from soundlaw.compiler.inventory import Inventory
     from soundlaw.compiler.queries.lattice import Lattices
@@ -110,11 +111,12 @@ class Compiled:
             raise
 
     def up_to_date(self, listener: Listener = NOBODY) -> Compiled:
-        """Itself; or else its source compiled afresh, for the same words."""
+        """Itself; or else its source compiled afresh, for the same inventory and the same shape."""
         if self.is_current:
             return self
         listener.note(out_of_date_note(self))
-        return compile_rules(self.lowered, self.inventory_words, self.artifact.max_states, listener)
+        artifact = self.artifact
+        return compile_rules(self.lowered, self.inventory_words, artifact.max_states, listener, artifact.coverage)
 
     # Saving
 
@@ -125,10 +127,15 @@ class Compiled:
 
             build = self._build or _build(self.lowered, self._inventory(), self.artifact.max_states, listener)
             try:
-                self.artifact = self.artifact._replace(whole=build.whole(listener.progress))
+                self.artifact = self.artifact._replace(whole=build.whole(listener.progress, self._shape()))
             except NotOneTransducer as error:
                 self._why_not_whole = str(error)
         return self._why_not_whole
+
+    def _shape(self) -> ir.Pattern | None:
+        from soundlaw.notations.shape import parse_shape
+
+        return parse_shape(self.artifact.coverage.shape) if self.artifact.coverage else None
 
     def _inventory(self) -> Inventory:
         from soundlaw.compiler.inventory import Inventory
@@ -136,26 +143,44 @@ class Compiled:
         return Inventory(frozenset(self.artifact.letters), frozenset(self.artifact.barred), self.artifact.samples)
 
     def save(self, path: str) -> None:
-        """As one transducer if the name ends in .fst; as its stages if in .far; else, as one if it fits."""
+        """As one transducer if the name ends in .fst, or in .att for AT&T text; as its stages if in .far; else, as
+        one if it fits."""
         ending, whole = os.path.splitext(path)[1].lower(), None
         if ending != ".far" and (reason := self.compose()) is None:
             whole = self.artifact.whole
-        elif ending == ".fst":
+        elif ending in (".fst", ".att"):
             raise SoundlawError(f"cannot write {path}: {reason}; save the stages as a .far instead")
         with replacing(path) as file:
-            file.writelines(files.serialised(self.artifact._replace(whole=whole)))
+            if ending == ".att":
+                from soundlaw.compiler.export import att_text
+
+                file.writelines(piece.encode() for piece in att_text(self.artifact))
+            else:
+                file.writelines(files.serialised(self.artifact._replace(whole=whole)))
+
+    def save_symbols(self, path: str) -> None:
+        """The names of its labels, as OpenFst's tools read them."""
+        from soundlaw.compiler.export import symbol_table
+
+        with replacing(path) as file:
+            file.write(symbol_table(self.artifact, self.lowered.program.symbol_name).encode())
 
 
 def compile_rules(
-    lowered: Lowered, lexicon: Iterable[str] | None = None, max_states: int = limits.STATES, listener: Listener = NOBODY
+    lowered: Lowered,
+    lexicon: Iterable[str] | None = None,
+    max_states: int = limits.STATES,
+    listener: Listener = NOBODY,
+    coverage: Coverage | None = None,
 ) -> Compiled:
-    """`lexicon` fixes the input inventory, and nothing else."""
+    """`lexicon` fixes the input inventory, and nothing else. `coverage` limits the one transducer alone."""
     from soundlaw.engines import fingerprint
     from soundlaw.engines.inventory import take_inventory
 
     build = _build(lowered, take_inventory(lowered.program, lexicon), max_states, listener)
     source = [request.record() for request in lowered.requests]
-    return Compiled(build.artifact(source, fingerprint.of_lowering(lowered.program)), lowered, build)
+    artifact = build.artifact(source, fingerprint.of_lowering(lowered.program))
+    return Compiled(artifact._replace(coverage=coverage), lowered, build)
 
 
 def _build(lowered: Lowered, inventory: Inventory, max_states: int, listener: Listener) -> Build:

@@ -8,8 +8,11 @@ from functools import cached_property
 
 from soundlaw import ir
 from soundlaw.common.listener import Listener
+from soundlaw.common.phrases import WHITE_SPACE
 from soundlaw.engines.compiled import Compiled, compile_rules
 from soundlaw.engines.lowered import Lowered
+from soundlaw.ir import facts
+from soundlaw.runtime.labels import OTHER
 
 
 class Showing:
@@ -67,7 +70,19 @@ class Widening:
     @property
     def sounds(self) -> list[str]:
         """Those of an open alphabet that it provides for, by name."""
-        return sorted(set(map(self.lowered.program.symbol_name, self._showing.sounds)))
+        names = set(map(self.lowered.program.symbol_name, self._showing.sounds))
+        return sorted(name for name in names if any(map(str.isalnum, name)))
+
+    @cached_property
+    def own_letters(self) -> set[str]:
+        return facts.own_letters(self.lowered.program) - WHITE_SPACE
+
+    @cached_property
+    def rewrites_any_letter(self) -> bool:
+        """Whether a rule can change or delete a letter that none names."""
+        nodes = facts.nodes(*facts.rules_of(self.lowered.program.steps))
+        targets = facts.walk(*(node.body for node in nodes if isinstance(node, ir.Rewrite)))
+        return any(isinstance(node, ir.Among | ir.Where) and node.test(OTHER) for node in targets)
 
     def expect(self, words: Iterable[str]) -> None:
         """Compiles nothing yet."""

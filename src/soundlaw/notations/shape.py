@@ -52,7 +52,8 @@ def _pattern(node: Tree[Any] | Token) -> ir.Pattern:
 
 def any_of(texts: Iterable[str]) -> str:
     """A shape, in one group, for just these texts."""
-    return f"(?:{'|'.join(map(_escaped, sorted(set(texts))))})"
+    options = sorted(set(texts))
+    return f"(?:{'|'.join(map(_escaped, options))})" if options else r"[^\s\S]"
 
 
 def _escaped(text: str) -> str:

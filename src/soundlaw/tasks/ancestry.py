@@ -20,8 +20,7 @@ from soundlaw.engines.shapes import Shape, classes_of, stated_shape
 from soundlaw.engines.telling import Telling, telling_words
 from soundlaw.engines.widening import Widening
 from soundlaw.errors import SoundlawError
-from soundlaw.ir import facts
-from soundlaw.runtime.labels import OTHER, is_plain_letter
+from soundlaw.runtime.labels import is_plain_letter
 from soundlaw.tasks.sifting import Sieve
 
 if TYPE_CHECKING:
@@ -119,7 +118,7 @@ class Ancestry:
     def _search(self, reflexes: list[Reflex], search: Search, shape: Shape | None) -> Ancestors:
         inventory = [*self._inventory(search), *(shape.words if shape else ())]
         asked = [*self._telling.marks, *_with_letters(form for _, form in reflexes)]
-        letters = set(filter(is_plain_letter, "".join(inventory + asked)))
+        letters = set(filter(is_plain_letter, set("".join(inventory + asked))))
         for language, _ in reflexes:
             language.expect(inventory)
         if search.like and all(language.at_hand() for language, _ in reflexes):
@@ -192,13 +191,11 @@ class Ancestry:
         """`letters` were searched, and `used` are those that some ancestor has."""
         spare = letters.difference(*(form for _, form in reflexes))
         for language, _ in reflexes:
-            lowered = language.lowered
-            stand_ins = spare - lowered.named_letters
-            if lowered.program.open_reading:
+            stand_ins = spare - language.lowered.named_letters
+            needs_unnamed = bool(stand_ins & used) if stand_ins else language.rewrites_any_letter
+            if language.lowered.program.open_reading:
                 yield _only("sounds", language.sounds)
-            elif not letters >= facts.own_letters(lowered.program) - set(" \t") or (
-                stand_ins & used if stand_ins else _rewrites_any_letter(lowered.program)
-            ):
+            elif needs_unnamed or not letters >= language.own_letters:
                 yield _only("letters", sorted(letters))
             for place in language.compiled().artifact.capped:
                 yield f"note: ancestors may be missing in which the rule at {place} works on a long run of sounds"
@@ -238,11 +235,6 @@ def _well_formed(reflexes: list[Reflex]) -> set[str]:
     """The shapes that an ancestor must have; but not for a form with stray blanks, which it must get from somewhere."""
     tidy = [language for language, form in reflexes if form == " ".join(form.split())]
     return {language.lowered.program.files[0].orthography.well_formed for language in tidy}
-
-
-def _rewrites_any_letter(program: ir.Program) -> bool:
-    targets = [node.body for node in facts.nodes(*facts.rules_of(program.steps)) if isinstance(node, ir.Rewrite)]
-    return any(isinstance(node, ir.Among | ir.Where) and node.test(OTHER) for node in facts.walk(*targets))
 
 
 def _only(kind: str, members: Iterable[str]) -> str:
