@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from functools import cache
 from string import ascii_lowercase
 from typing import NamedTuple
@@ -25,17 +25,20 @@ class Shape(NamedTuple):
     words: list[str]
 
 
-def classes_of(programs: Sequence[ir.Program], words: Sequence[str]) -> dict[str, Collection[str]]:
+def classes_of(programs: Sequence[ir.Program], words: Sequence[str]) -> dict[str, set[str]]:
     """Where two files have a class of the same name, the first file's counts."""
     files = [file for program in programs for file in program.files]
-    return {name: members for file in files[::-1] for name, members in file.orthography.classes(words).items()}
+    return {name: set(members) for file in files[::-1] for name, members in file.orthography.classes(words).items()}
 
 
-def stated_shape(text: str, programs: Sequence[ir.Program], words: Sequence[str]) -> Shape:
-    """`words` are those that the shape will meet. Their letters are never taken for names of classes."""
+def stated_shape(text: str, programs: Sequence[ir.Program], words: Sequence[str], forms: Sequence[str] = ()) -> Shape:
+    """`words` are those of the inventory. Their letters, and those of the `forms` asked about, are not taken for
+    names of classes; unless a word has a name only because the notation counts it among the class's members."""
     parse_shape(text)  # so that an error quotes what the user wrote
-    known = set(ascii_lowercase).union(*words, *map(facts.own_letters, programs))
-    text = with_classes(text, classes_of(programs, words), known)
+    classes = classes_of(programs, [*words, *forms])
+    known = set().union(*words, *map(facts.own_letters, programs)) - {name for name in classes if name in classes[name]}
+    others = {name: members - {name} for name, members in classes.items()}
+    text = with_classes(text, others, known.union(ascii_lowercase, *forms))
     pattern, letters = parse_shape(text), sorted(spelt_letters(text))
     is_open = any(program.open_reading for program in programs)
     return Shape(text, pattern, [*letters, *_examples(pattern, letters)] if is_open else letters)

@@ -75,7 +75,8 @@ class Widening:
 
     @cached_property
     def own_letters(self) -> set[str]:
-        return facts.own_letters(self.lowered.program) - WHITE_SPACE
+        program = self.lowered.program
+        return facts.own_letters(program).difference(WHITE_SPACE, *(file.asides for file in program.files))
 
     @cached_property
     def rewrites_any_letter(self) -> bool:

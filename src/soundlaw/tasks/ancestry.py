@@ -87,8 +87,8 @@ class Ancestry:
             raise SoundlawError("there are no words for the ancestors to be like")
         pairs = zip(self._languages, forms, strict=True)
         reflexes = [Reflex(language, form) for language, form in pairs if form or len(forms) == 1]
-        known = [*self._inventory(search), *forms, *(search.among or ())]
-        shape = None if search.shape is None else stated_shape(search.shape, self._programs, known)
+        known = [*self._inventory(search), *(search.among or ())]
+        shape = None if search.shape is None else stated_shape(search.shape, self._programs, known, forms)
         if search.among is None:
             found = self._search(reflexes, search, shape)
         else:

@@ -51,8 +51,12 @@ def read(request: Request) -> ir.Program:
 
 
 def _as_written(categories: dict[str, str], rewrites: list[Rewrite]) -> dict[str, list[str]]:
+    """The original counts a definition's `=` among the members, but no word has one."""
     written = {rewrite.meant: rewrite.written for rewrite in rewrites}
-    return {name: [written.get(member, member) for member in members] for name, members in categories.items()}
+    return {
+        name: [written.get(member, member) for member in members if member != "="]
+        for name, members in categories.items()
+    }
 
 
 def _change(rule: Rule, categories: dict[str, str], source: Source, line: int) -> ir.Change:
