@@ -132,7 +132,7 @@ def test_like_ranks_common_ancestors_and_candidates(write, run):
 )
 def test_a_shape_names_the_classes_of_the_file(notation, rules):
     machine = soundlaw.parse(rules, notation).compile()
-    for shape in ("CVCV", "<C>V[CV][^C]"):
+    for shape in ("CVCV", "<C>[^C][CV]V"):
         assert machine.ancestors("lag", shape) == ["laga", "lagu", "laka", "laku"]
 
 

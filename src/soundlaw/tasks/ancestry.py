@@ -136,7 +136,10 @@ class Ancestry:
         from soundlaw.compiler.queries.shapes import shape_acceptor
         from soundlaw.compiler.queries.strings import shortest_first
 
-        alphabet = "".join(sorted(letters))
+        for language, _ in reflexes:
+            if language.lowered.program.open_reading:  # its caveat names all the sounds of its machine
+                letters = letters | language.compiled().lattices.letters
+        alphabet = "".join(sorted(filter(is_plain_letter, letters)))
         try:
             shaped = [shape_acceptor(shape.pattern, alphabet)] if shape else []
             every = ancestors.spelt_from(ancestors.common(*shaped, *map(self._preimage, reflexes)), alphabet)
