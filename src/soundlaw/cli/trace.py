@@ -5,7 +5,7 @@ import sys
 import click
 
 from soundlaw.cli.options import Inputs, reads, seed_option
-from soundlaw.cli.terminal import echo, note
+from soundlaw.cli.terminal import echo, note, standard_output
 from soundlaw.common.wording import printable
 from soundlaw.errors import SoundlawError
 from soundlaw.lexicon.alignment import aligned
@@ -43,8 +43,8 @@ def command(
         raise SoundlawError(f"{rules} has no rule on line {asked}{' for this dialect' if inputs.dialect else ''}")
     sources = [*(words_to_trace(files, each, inputs.layout) for each in words), ("WORD", list(given))]
     for dialect, lowered in cascades.items():
-        for word in (word for name, some in sources for word in files.spelt(some, name, dialect)):
-            found = explain(lowered, word, seed, every_rule=shows_all, line=asked)
+        spelt = [word for name, some in sources for word in files.spelt(some, name, dialect)]
+        for word, found in zip(spelt, explain(lowered, spelt, seed, every_rule=shows_all, line=asked), strict=True):
             echo(printable(word) + (f"  (dialect {dialect})" if dialect else ""), bold=True)
             _print_steps(found.steps, lowered.path)
             if found.error:
@@ -59,6 +59,8 @@ def command(
 
 
 def _highlighted(text: str, other: str) -> str:
+    if not standard_output().isatty():  # the colours would only be stripped again
+        return text
     return "".join(
         click.style(own, fg="red", bold=True) if own != theirs and own else own for own, theirs in aligned(text, other)
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from soundlaw import ir
@@ -11,12 +11,13 @@ from soundlaw.common.wording import html_table
 from soundlaw.engines.lowered import Lowered
 from soundlaw.errors import SoundlawError, WordError
 from soundlaw.interpreter.derivation import Derivation, Event, derive, why
-from soundlaw.ir.program import changes
+from soundlaw.ir.program import changes, walk_steps
 from soundlaw.lexicon.lists import given
 from soundlaw.lexicon.rows import Layout, ending
 from soundlaw.lexicon.text import STDIN
 from soundlaw.tasks.rules import RuleFiles
 
+_AT_ONCE = 256  # words
 _FILE_ENDINGS = (".txt", ".csv", ".tsv", ".xlsx", ".ods", ".words", ".wsca", ".wli")
 
 
@@ -89,14 +90,24 @@ def trace(lowered: Lowered, words: Sequence[str], seed: int = 0) -> list[Traced]
     ]
 
 
-def explain(lowered: Lowered, word: str, seed: int, *, every_rule: bool = False, line: int | None = None) -> Explained:
-    """A trace with its points, and perhaps `every_rule`; and the reasons of the rule on a `line`, if it ran."""
-    (derivation,) = derive(lowered.interpreter, [word], seed, every_step=True)
+def explain(
+    lowered: Lowered, words: Sequence[str], seed: int, *, every_rule: bool = False, line: int | None = None
+) -> Iterator[Explained]:
+    """Traces with their points, and perhaps `every_rule`; and the reasons of the rule on a `line`, if it ran."""
     asked = set() if line is None else rules_at(lowered, line)
-    events = [event for event in derivation.events if isinstance(event.step, ir.Change) and event.step.origin in asked]
-    reasons = [Reason(event.step.origin.text, event.before, why(event).value) for event in events]
-    shown = _shown(derivation, every_rule)
-    return Explained(shown, derivation.result, derivation.error, list(dict.fromkeys(reasons)))
+    every_step = every_rule or bool(asked) or any(map(_is_point, walk_steps(lowered.program.steps)))
+    for start in range(0, len(words), _AT_ONCE):
+        for derivation in derive(lowered.interpreter, words[start : start + _AT_ONCE], seed, every_step=every_step):
+            events = [
+                each for each in derivation.events if isinstance(each.step, ir.Change) and each.step.origin in asked
+            ]
+            reasons = [Reason(event.step.origin.text, event.before, why(event).value) for event in events]
+            shown = _shown(derivation, every_rule)
+            yield Explained(shown, derivation.result, derivation.error, list(dict.fromkeys(reasons)))
+
+
+def _is_point(step: ir.Step) -> bool:
+    return isinstance(step, ir.Landmark) and step.is_stage and not step.is_heading
 
 
 def rules_at(lowered: Lowered, line: int) -> set[ir.Origin]:
@@ -115,7 +126,7 @@ def _shown(derivation: Derivation, every_rule: bool) -> list[Shown]:
     titled = {event.step.origin.title for event in derivation.events if isinstance(event.step, ir.Change)}
     for event in derivation.events:
         if isinstance(event.step, ir.Landmark):
-            if event.step.is_stage and not event.step.is_heading and event.step.origin.title not in titled:
+            if _is_point(event.step) and event.step.origin.title not in titled:
                 shown.append(Shown(_step(event), True))
         elif event.changed or every_rule:
             shown.append(Shown(_step(event), False))
