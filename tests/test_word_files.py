@@ -10,6 +10,8 @@ import zipfile
 
 import openpyxl
 import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 
 import soundlaw
 
@@ -258,6 +260,16 @@ def test_a_workbook_is_written_back_whole(run):
     assert sheet["C3"].font.bold
     assert "column 5 has no words; if it holds formulas" in run("apply r.sca o.xlsx --column 5").stderr
     assert "it has About, Lexicon" in run("apply r.sca d.xlsx --sheet 3", 2).stderr
+
+
+def test_a_cell_of_several_styles_keeps_its_spaces(run):
+    book = openpyxl.Workbook()
+    book.active.append(["word", "gloss"])
+    italic, bold = TextBlock(InlineFont(i=True), "big"), TextBlock(InlineFont(b=True), "river")
+    book.active.append(["ata", CellRichText(italic, TextBlock(InlineFont(), " "), bold)])
+    book.save("d.xlsx")
+    run("apply r.sca d.xlsx -o o.xlsx")
+    assert soundlaw.read_words("o.xlsx", "gloss") == ["big river"]
 
 
 def test_an_ods_is_read(write, run):

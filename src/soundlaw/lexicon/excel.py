@@ -9,6 +9,8 @@ import zipfile
 from collections.abc import Iterable, Sequence
 
 from openpyxl import Workbook, load_workbook
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 from openpyxl.worksheet.worksheet import Worksheet
 
 from soundlaw.common.listener import Listener
@@ -42,6 +44,7 @@ def extended(table: Table, names: Sequence[str], records: Iterable[Record], list
             raise SoundlawError(f"{table.name} cannot be copied ({error}); write a .csv instead") from None
     if any(part.startswith(("xl/media/", "xl/charts/", "xl/vba")) for part in _parts(table.saving.workbook)):
         listener.note(f"{table.name}: note: its pictures, charts and macros may not be copied whole")
+    _keep_styled_spaces(book)
     sheet = book[table.saving.sheet]
     # Cells with no value yet, as a formula's may be, and the cells of a merged range, are not to be written over.
     taken = [cell.column or 0 for row in sheet.iter_rows() for cell in row if cell.value is not None]
@@ -52,6 +55,19 @@ def extended(table: Table, names: Sequence[str], records: Iterable[Record], list
         if row.cells:
             _put(sheet, row.line, start, added)
     return _saved(book)
+
+
+def _keep_styled_spaces(book: Workbook) -> None:
+    """In a cell of several styles, openpyxl loses a run that is only white space. So it joins its neighbour."""
+    for cell in (cell for sheet in book.worksheets for row in sheet.iter_rows() for cell in row):
+        if isinstance(cell.value, CellRichText) and any(str(run).isspace() for run in cell.value):
+            runs: list[TextBlock] = []
+            for run in cell.value:
+                if runs and (str(run).isspace() or runs[-1].text.isspace()):
+                    runs[-1].text += str(run)
+                else:
+                    runs.append(run if isinstance(run, TextBlock) else TextBlock(InlineFont(), run))
+            cell.value = CellRichText(*runs)
 
 
 def fresh(tables: Iterable[tuple[Writer, Iterable[Record]]]) -> bytes:
