@@ -277,3 +277,11 @@ def test_odd_places_to_write(folder):
 def test_help_in_a_legacy_code_page():
     environment = {**os.environ, "PYTHONIOENCODING": "cp1251"}
     assert "ztš".encode() in subprocess.check_output([sys.executable, "-m", "soundlaw", "--help"], env=environment)
+
+
+def test_piped_words_are_not_passed_over_in_silence(write):
+    write("saved.json", '{"rules": [{"name": "a", "rule": ["t > d"]}], "words": ["ta"]}')
+    command = [sys.executable, "-m", "soundlaw", "apply", "saved.json"]
+    result = subprocess.run(command, input=b"ti\n", capture_output=True)
+    assert (result.stdout, b"add - to read" in result.stderr) == (b"da\n", True)
+    assert subprocess.run([*command, "-"], input=b"ti\n", capture_output=True).stdout == b"di\n"

@@ -41,6 +41,15 @@ def shown(path: str) -> str:
     return "<stdin>" if path == STDIN else path
 
 
+def is_fed() -> bool:
+    """Whether standard input is a pipe or a file, as when someone means it to be read."""
+    try:
+        mode = os.fstat(sys.stdin.fileno()).st_mode
+    except (OSError, ValueError, AttributeError):
+        return False
+    return stat.S_ISFIFO(mode) or stat.S_ISREG(mode)
+
+
 def estimated_lines(path: str) -> int | None:
     """From its size and its first lines. None for a pipe, which cannot tell."""
     try:

@@ -11,7 +11,7 @@ from soundlaw.common.wording import unique
 from soundlaw.engines.auto import Engine
 from soundlaw.engines.compiled import out_of_date_note
 from soundlaw.errors import SoundlawError
-from soundlaw.lexicon.text import STDIN
+from soundlaw.lexicon.text import STDIN, is_fed
 from soundlaw.tasks.rules import RuleFiles
 
 if TYPE_CHECKING:
@@ -76,6 +76,8 @@ def jobs(rules: RuleFiles, paths: Sequence[str], words: Sequence[str], options: 
         if feeds and len(rules.dialects) > 1:
             listed = ", ".join(map(str, rules.dialects))
             raise SoundlawError(f"{rules.path} has the tags {listed}; choose one with --dialect")
+        if feeds and is_fed():
+            rules.listener.note(f"note: taking the words that {rules.path} names; add - to read standard input instead")
         if feeds:
             return [Job(feed.path, feed.words, columns(rules, [feed.dialect], options)) for feed in feeds]
     dialects = columns(rules, rules.dialects, options)
