@@ -50,9 +50,10 @@ class Continuation:
     live        the variables that can still matter
     rewriting   whether what is read here is being replaced
     ranked      whether a commit lies ahead, so that it matters which way of matching comes first
+    idle        the variables that are not even bound, as the stack only asks whether there is a match
     """
 
-    def __init__(self, frame: Frame, rest: Continuation | None) -> None:
+    def __init__(self, frame: Frame, rest: Continuation | None, idle: frozenset[str] = frozenset()) -> None:
         self.frame = frame
         self._rest = rest
         self._above: dict[Frame, Continuation] = {}
@@ -63,9 +64,12 @@ class Continuation:
             self.live: frozenset[Hashable] = frame.keep
             self.rewriting: bool = False
             self.ranked: bool = False
+            self.idle: frozenset[str] = idle if self.asks_nothing() else frozenset()
         else:
             self.finish = rest.finish
-            self.live = _live(frame, rest.live if rest.finish.rewrites is None else rest.live | _writes_with(frame))
+            self.idle = rest.idle
+            later = rest.live if rest.finish.rewrites is None else rest.live | _writes_with(frame)
+            self.live = _live(frame, later) - self.idle
             self.rewriting = rest.rewriting or (isinstance(frame, Close) and isinstance(frame.node, ir.Rewrite))
             self.ranked = rest.ranked or frame == COMMITTED
 
@@ -80,6 +84,8 @@ class Continuation:
         for frame in reversed(frames):
             if isinstance(frame, ir.Sequence):
                 stack = stack.after(*frame.items)
+            elif isinstance(frame, ir.Let) and frame.name in stack.idle:
+                continue
             elif not (stack.asks_nothing() and _never_fails(frame)):
                 if frame not in stack._above:
                     stack._above[frame] = Continuation(frame, stack)
@@ -122,7 +128,7 @@ def _live(frame: Frame, later: frozenset[Hashable]) -> frozenset[Hashable]:
 
 def _never_fails(frame: Frame) -> bool:
     match frame:
-        case Close() | ir.Mark() | ir.Repeat(least=0):
+        case Close() | ir.Mark() | ir.Repeat(least=0) | ir.Let(is_total=True):
             return True
         case Round(repeat, count):
             return count >= repeat.least

@@ -113,9 +113,13 @@ class Node:
 
 
 class Graph:
-    """`ahead` and `behind` are the symbols that can lie on each side of the cursor."""
+    """`ahead` and `behind` are the symbols that can lie on each side of the cursor. `idle` are the variables that
+    only outputs depend on."""
 
-    def __init__(self, ahead: Iterable[ir.Symbol], behind: Iterable[ir.Symbol], budget: Budget) -> None:
+    def __init__(
+        self, ahead: Iterable[ir.Symbol], behind: Iterable[ir.Symbol], idle: frozenset[str], budget: Budget
+    ) -> None:
+        self._idle = idle
         self._alphabets = {False: sorted(ahead), True: sorted(behind)}
         self._budget = budget
         self._bottoms: dict[Finish, Continuation] = {}
@@ -167,7 +171,7 @@ class Graph:
 
     def _bottom(self, finish: Finish) -> Continuation:
         if finish not in self._bottoms:
-            self._bottoms[finish] = Continuation(finish, None)
+            self._bottoms[finish] = Continuation(finish, None, self._idle)
         return self._bottoms[finish]
 
     def _made(self, action: Action) -> Node:

@@ -54,7 +54,7 @@ def _unfold(rule: ir.Rule, alphabet: frozenset[ir.Symbol], budget: Budget) -> tu
     rereads = rule.scan in (ir.Scan.BACKWARD, ir.Scan.BACKWARD_STAYING) or _holds_output(rule)
     wider = alphabet
     while True:
-        graph = Graph(wider if rereads else alphabet, wider, budget)
+        graph = Graph(wider if rereads else alphabet, wider, facts.idle_variables(rule), budget)
         branches = [(each, graph.first_match(each.pattern), graph.trial(each.pattern)) for each in rule.branches]
         unfolded = Unfolded(graph, branches, graph.trial(rule.unless or ir.NEVER))
         graph.complete()

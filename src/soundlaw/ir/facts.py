@@ -143,6 +143,22 @@ def rules_of(steps: Iterable[Step]) -> list[Rule]:
     return list(dict.fromkeys(rule for change in changes(steps) for rule in walk_rules(change.rules)))
 
 
+def idle_variables(rule: Rule) -> frozenset[str]:
+    """Those that only outputs depend on: they have no say in whether any part of the rule matches."""
+    deciding: set[str] = set()
+    derived: list[Let] = []
+    for node in nodes(rule):
+        if isinstance(node, Let) and node.is_total:
+            derived.append(node)
+        elif isinstance(node, Same | Let | Test):
+            deciding |= uses(node) | may_bind(node)
+        elif isinstance(node, Look) and node.provided is not None:
+            deciding |= may_bind(node)
+    while more := {name for let in derived if let.name in deciding for name in uses(let)} - deciding:
+        deciding |= more
+    return frozenset(name for let in derived for name in (let.name, *uses(let))) - deciding
+
+
 def written(*rules: Rule) -> Iterator[Piece]:
     for node in nodes(*rules):
         if isinstance(node, Rewrite):

@@ -91,11 +91,13 @@ class Let:
     """Reads nothing, and binds a variable to a function's value. Fails if that is None.
 
     A transducer needs a state for each value of each variable that is still to be used. So it pays to
-    reduce a captured symbol, at once, to the little that matters about it.
+    reduce a captured symbol, at once, to the little that matters about it. It also pays to say if the function
+    `is_total`, and so never None: the variable then costs nothing where the only question is whether there is a match.
     """
 
     name: str
     function: Function
+    is_total: bool = False
 
 
 @node

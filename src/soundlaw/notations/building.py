@@ -13,8 +13,13 @@ def let(name: str, label: str, call: Callable[..., Any], *arguments: str) -> ir.
     return ir.Let(name, ir.Function(label, call, arguments))
 
 
+def derive(name: str, label: str, call: Callable[..., Any], *arguments: str) -> ir.Pattern:
+    """A `let` that cannot fail."""
+    return ir.Let(name, ir.Function(label, call, arguments), is_total=True)
+
+
 def assign(name: str, value: object) -> ir.Pattern:
-    return let(name, repr(value), lambda: value)
+    return ir.Let(name, ir.Function(repr(value), lambda: value), is_total=value is not None)
 
 
 def test(label: str, call: Callable[..., Any], *arguments: str) -> ir.Pattern:
