@@ -51,7 +51,7 @@ def patterns(draw, depth=2, behind=False, loops=True):
         case "test":
             return ir.Test(draw(_functions(draw(names))))
         case "let":
-            return ir.Let(draw(names), ir.Function("rotate", _rotated, (draw(names),)))
+            return ir.Let(draw(names), ir.Function("rotate", _rotated, (draw(names),)), is_total=draw(st.booleans()))
         case "sequence":
             return ir.sequence(inner(), inner(), inner())
         case "choice":
@@ -137,6 +137,15 @@ def plain_rules(draw, chance=False):
 
 def changes(rule_strategy):
     return rule_strategy.map(lambda rule: ir.Change(ORIGIN, (rule,)))
+
+
+def loops():
+    """Most have a closure that the compiler can find; some never settle."""
+    body = st.one_of(plain_rules(), plain_rules(), rules())
+    inner = body.map(lambda rule: ir.Loop((rule,)))
+    return st.lists(st.one_of(body, body, body, inner), min_size=1, max_size=2).map(
+        lambda passes: ir.Loop(tuple(passes))
+    )
 
 
 @st.composite

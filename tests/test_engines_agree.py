@@ -7,7 +7,7 @@ import pytest
 from engines import interpreted, interpreted_outcomes, through_kernel, through_loop, through_openfst
 from hypothesis import assume, given, note, settings
 from hypothesis import strategies as st
-from strategies import LETTERS, changes, lotteries, plain_rules, programs, rules, words
+from strategies import LETTERS, ORIGIN, changes, loops, lotteries, plain_rules, programs, rules, words
 
 from soundlaw import ir
 from soundlaw.cascade import Cascade
@@ -17,10 +17,10 @@ from soundlaw.ir.printer import show_steps
 word_lists = st.lists(words, min_size=6, max_size=12)
 
 
-def compiled(program):
+def compiled(program, max_states=20_000):
     note(show_steps(program.steps))
     cascade = Cascade(Lowered(program))
-    machine = cascade.compile([LETTERS], max_states=20_000)
+    machine = cascade.compile([LETTERS], max_states=max_states)
     assume(not machine.interpreted_rules)
     return cascade, machine
 
@@ -34,6 +34,26 @@ def test_without_chance(program, words):
     assert through_loop(machine, words) == results
     for word, result in zip(words, results, strict=True):
         assert through_openfst(machine.transducers(), word) == ({} if result is None else {result: 1.0})
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(programs(changes(loops()), most=1), st.lists(words, min_size=4, max_size=6))
+def test_with_loops(program, words):
+    cascade, machine = compiled(program, max_states=200)
+    results = [interpreted(cascade, word) for word in words]
+    assert through_kernel(machine, words) == through_loop(machine, words) == results
+    for word, result in zip(words, results, strict=True):
+        assert through_openfst(machine.transducers(), word) == ({} if result is None else {result: 1.0})
+
+
+@given(rules(), programs(changes(plain_rules())), word_lists)
+def test_a_rule_that_runs_again_on_other_symbols(rule, between, words):
+    again = ir.Change(ORIGIN, (rule,))
+    renaming = ir.Change(
+        ORIGIN, (ir.Rule((ir.Branch(ir.Rewrite(ir.among("c"), (ir.Literal(("e",)),))),), ir.Scan.ONCE),)
+    )
+    cascade, machine = compiled(ir.Program((again, *between.steps, renaming, again)))
+    assert through_kernel(machine, words) == [interpreted(cascade, word) for word in words]
 
 
 @given(programs(changes(rules()), most=2), st.lists(st.text(LETTERS + "xé€", max_size=6), min_size=6))

@@ -7,6 +7,8 @@ One rule:
     forward         the forward scan as a machine that guesses, and takes on conditions that check the guess
     backward        the backward scan, as a pipeline of such machines
     rule            the reachable states of either: an unambiguous transducer
+    reuse           such a transducer, adapted to another alphabet
+    closure         a loop of rules as one transducer
 The cascade:
     fst, arrays     transducers in OpenFst, bounded operations on them, and their arcs in bulk
     inventory       the symbols to compile for

@@ -6,6 +6,7 @@ with a ticket pass untouched, until the one that takes that ticket: in effect, a
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,8 +17,10 @@ import pynini
 from soundlaw import ir
 from soundlaw.compiler import fst
 from soundlaw.compiler.budget import CannotCompile, TablesTooBig
+from soundlaw.compiler.closure import closure
 from soundlaw.compiler.forward import Emitted, Face
 from soundlaw.compiler.inventory import Inventory
+from soundlaw.compiler.reuse import Model
 from soundlaw.compiler.rule import Sketch, sketch
 from soundlaw.compiler.stages import Stage, quietly
 from soundlaw.interpreter.lines import Interpreter
@@ -27,6 +30,8 @@ from soundlaw.ir.program import Turn
 from soundlaw.runtime.labels import END, OTHER, Labels, is_plain_letter
 
 _LOTTERY_PIECES = 600
+_LOOP_ALPHABETS = 40  # how often a loop's round may add to the symbols that it must read
+_ROUND_STATES = 20_000
 _RESERVED = {END, OTHER}
 
 Alphabet = frozenset[ir.Symbol]
@@ -69,7 +74,8 @@ class Plan:
         self._alphabet = inventory.letters
         self._tickets: dict[ir.Symbol, Alphabet] = {}  # those that are out, and what their words may hold
         self._ticket_numbers = count()
-        self._known: dict[tuple[ir.Rule, Alphabet], tuple[Stage, Alphabet]] = {}
+        self._known: dict[tuple[ir.Pass, Alphabet], tuple[Stage, Alphabet]] = {}
+        self._models: dict[ir.Rule, list[Model]] = defaultdict(list)
         self._index = 0
         # The row starts and ends with a transducer, so that only the kernel meets written text.
         self.pieces.append(self._stage(_each({letter: (letter,) for letter in self._alphabet})))
@@ -101,7 +107,7 @@ class Plan:
         for step in steps:
             try:
                 if isinstance(step, ir.Change):
-                    pieces += [self._gated(self._rule(rule, step.origin)) for rule in step.rules]
+                    pieces += [self._gated(self._pass(each, step.origin)) for each in step.rules]
                 elif isinstance(step, ir.Lottery):
                     pieces += self._lottery(step)
             except CannotCompile as error:
@@ -114,21 +120,48 @@ class Plan:
         transducer = fst.from_sketch(sketch, self.labels, self.faces, mirrored=mirrored)
         return Stage(fst.minimised(transducer, self._max_states), self._index, self._index)
 
-    def _rule(self, rule: ir.Pass, origin: ir.Origin) -> Stage:
-        if isinstance(rule, ir.Loop):
-            raise CannotCompile("repeats until nothing changes")
-        if (known := self._known.get(key := (rule, self._alphabet))) is None:
-            drawn = sketch(rule, self._alphabet, self._max_states)
-            self.capped += [origin] * drawn.is_capped
-            stage = self._stage(drawn, mirrored=rule.mirrored)
-            known = stage, frozenset(map(self.labels.symbol, fst.output_labels(stage.fst)))
-            if facts.draws(rule):  # not kept: each use of the rule needs faces of its own
-                in_order = not rule.mirrored and rule.scan in (ir.Scan.FORWARD, ir.Scan.ONCE)
-                known = replace(stage, draws=True, in_order=in_order), known[1]
-            else:
+    def _pass(self, each: ir.Pass, origin: ir.Origin) -> Stage:
+        if (known := self._known.get(key := (each, self._alphabet))) is None:
+            stage = self._loop(each, origin) if isinstance(each, ir.Loop) else self._rule(each, origin)
+            known = stage, self._written_by(stage.fst)
+            if not stage.draws:  # each use of a rule that draws needs faces of its own
                 self._known[key] = known
         stage, self._alphabet = known
         return replace(stage, first=self._index, last=self._index)
+
+    def _rule(self, rule: ir.Rule, origin: ir.Origin) -> Stage:
+        for model in self._models[rule]:
+            if (adapted := model.adapted(self._alphabet, self.labels)) is not None:
+                return Stage(adapted, self._index, self._index)
+        drawn = sketch(rule, self._alphabet, self._max_states)
+        self.capped += [origin] if drawn.is_capped else []
+        stage = self._stage(drawn, mirrored=rule.mirrored)
+        if facts.draws(rule):
+            in_order = not rule.mirrored and rule.scan in (ir.Scan.FORWARD, ir.Scan.ONCE)
+            return replace(stage, draws=True, in_order=in_order)
+        self._models[rule].append(Model(rule, self._alphabet, drawn.apart, stage.fst))
+        return stage
+
+    def _loop(self, loop: ir.Loop, origin: ir.Origin) -> Stage:
+        found = closure(self._round(loop, origin), self._max_states)
+        self.capped += [origin] if found.is_capped else []
+        return Stage(found.fst, self._index, self._index)
+
+    def _round(self, loop: ir.Loop, origin: ir.Origin) -> fst.Fst:
+        """One round, over all the symbols that any round can meet."""
+        alphabet = self._alphabet
+        for _ in range(_LOOP_ALPHABETS):
+            self._alphabet = alphabet
+            round = self._stage(_each({symbol: (symbol,) for symbol in alphabet})).fst
+            for each in loop.rules:
+                round = fst.composed(round, self._pass(each, origin).fst, min(self._max_states, _ROUND_STATES))
+            if (written := self._written_by(round)) <= alphabet:
+                return round
+            alphabet |= written
+        raise CannotCompile("repeats until nothing changes, and keeps making new symbols")
+
+    def _written_by(self, transducer: fst.Fst) -> Alphabet:
+        return frozenset(map(self.labels.symbol, fst.output_labels(transducer)))
 
     def _gated(self, stage: Stage) -> Stage:
         if not self._tickets:

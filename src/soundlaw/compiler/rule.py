@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from soundlaw import ir
@@ -28,6 +28,7 @@ class Sketch:
     states: int = 1
     classes: dict[ir.Symbol, list[ir.Symbol]] = field(default_factory=dict)
     is_capped: bool = False
+    apart: frozenset[ir.Symbol] = frozenset()  # those that no other could share a class with
 
 
 def sketch(rule: ir.Rule, alphabet: frozenset[ir.Symbol], max_states: int) -> Sketch:
@@ -37,14 +38,16 @@ def sketch(rule: ir.Rule, alphabet: frozenset[ir.Symbol], max_states: int) -> Sk
         unfolded, written = _unfold(rule, alphabet, budget)
         if unfolded.graph.remembers_other:  # two OTHERs may or may not be the same letter
             alphabet -= {OTHER}
-        classes = _classes(rule, unfolded, alphabet, written)
+        apart = _apart(rule, unfolded, written)
+        classes = _classes(unfolded.graph, alphabet, apart)
         scan = ForwardScan if rule.scan in (ir.Scan.FORWARD, ir.Scan.ONCE) else BackwardScan
         symbols = sorted({*classes, *written})
         try:
-            return _explore(scan(rule, unfolded, symbols, budget), unfolded, classes, budget)
+            drawn = _explore(scan(rule, unfolded, symbols, budget), unfolded, classes, budget)
         except NeedsStack:
             # Attempts may have piled up only because each waits on the same guess, which writing early settles.
-            return _explore(scan(rule, unfolded, symbols, budget, eager=True), unfolded, classes, budget)
+            drawn = _explore(scan(rule, unfolded, symbols, budget, eager=True), unfolded, classes, budget)
+        return replace(drawn, apart=apart)
     except RecursionError:
         raise CannotCompile("is too long") from None
 
@@ -81,16 +84,20 @@ def _symbols(written: Written) -> Iterator[ir.Symbol]:
             yield piece
 
 
-def _classes(
-    rule: ir.Rule, unfolded: Unfolded, alphabet: frozenset[ir.Symbol], written: set[ir.Symbol]
-) -> dict[ir.Symbol, list[ir.Symbol]]:
-    """Symbols that no node tells apart, under the first of them. The scan is worked out for that one alone,
-    which is sound as long as a symbol of the class is only ever written by the arc that reads it."""
-    graph, apart = unfolded.graph, {*written, OTHER}
+def _apart(rule: ir.Rule, unfolded: Unfolded, written: set[ir.Symbol]) -> frozenset[ir.Symbol]:
+    """The symbols that can be written by some arc other than the one that reads them."""
+    apart = {*written, OTHER}
     if _holds_output(rule):
         for _, first, _ in unfolded.branches:
-            reads = (node.action for node in graph.reachable(first) if isinstance(node.action, Read))
+            reads = (node.action for node in unfolded.graph.reachable(first) if isinstance(node.action, Read))
             apart.update(*(read.arcs for read in reads if read.kept))
+    return frozenset(apart)
+
+
+def _classes(
+    graph: Graph, alphabet: frozenset[ir.Symbol], apart: frozenset[ir.Symbol]
+) -> dict[ir.Symbol, list[ir.Symbol]]:
+    """Symbols that no node tells apart, under the first of them. The scan is worked out for that one alone."""
     behaviour: dict[ir.Symbol, list[Hashable]] = defaultdict(list)
     for node in graph.nodes:
         if isinstance(node.action, Read):
