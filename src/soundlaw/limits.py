@@ -18,7 +18,7 @@ OUTCOMES = 100_000  # forms in one distribution
 
 def rewrites(length: int) -> int:
     """How often one rule may apply to a word of this length before it counts as an endless loop."""
-    return 1_000 + 2 * length + min(length * length, 10_000)
+    return 1_200 + 2 * length + min(length * length, 10_000)
 
 
 def endless() -> WordError:
