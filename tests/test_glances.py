@@ -8,7 +8,7 @@ from conftest import ROOT
 import soundlaw
 
 
-@pytest.mark.parametrize("notation", ["geoff", "scapp", "zts", "cscsca", "sca2"])
+@pytest.mark.parametrize("notation", ["geoff", "scapp", "zts", "cscsca", "sca2", "lexurgy"])
 def test_the_syntax_at_a_glance(notation):
     page = (ROOT / "docs" / f"{notation}.md").read_text(encoding="utf-8")
     definitions = re.search(r"(?s)```text\n(.*?)```", page)[1]

@@ -14,6 +14,7 @@ EXAMPLES = {
     "river.zt": ("zts", {"ranki": "raŋgi", "akpa": "ahpa", "kantu#v": "kandun"}),
     "island.sca": ("cscsca", {"akpa": "aʔapa", "sampi": "hamepi", "pataka": "fakaʔa"}),
     "forest.sc": ("sca2", {"kiteru": "chider", "urpi": "upri", "hasina": "heshina", "pilosa": "pillosa"}),
+    "steppe.lsc": ("lexurgy", {"kiteru": "chiderü", "rankahta": "rangaata", "tinpo": "timbö"}),
     "valley.rsca": ("asca", {"pa.ta.ka": "paˈtaː.xa", "ran.ki": "ˈra\u0303ŋ.ɡi", "hai.tu": "ˈheːθ"}),
 }
 

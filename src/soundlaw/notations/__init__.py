@@ -16,4 +16,4 @@ Beside them:
 """
 
 # The one place where a notation is registered. Nothing is imported here, so that asking for the names is free.
-NAMES = ("geoff", "scapp", "zts", "cscsca", "asca", "sca2")
+NAMES = ("geoff", "scapp", "zts", "cscsca", "asca", "sca2", "lexurgy")
