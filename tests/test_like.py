@@ -133,6 +133,8 @@ def test_foma_gives_the_same_results(notation, rules, pieces, folder):
 def test_foma_does_not_pass_a_letter_that_the_rules_name(folder):
     soundlaw.parse("* t d _\n* k g _", "geoff").compile(["ta"]).save("r.att")
     assert through_foma("r.att", ["taʕ", "ka"]) == [{"daʕ"}, set()]
+    soundlaw.parse("t >> d / a # _", "cscsca").compile().save("r.att")
+    assert through_foma("r.att", ["ata", "a ta"]) == [{"ata"}, set()]
 
 
 def test_att_weights_are_costs(write, run):

@@ -16,6 +16,7 @@ from soundlaw.runtime.labels import FIRST_PRIVATE, OTHER, Labels
 
 _OTHER = ord(OTHER)
 _ATT_NAMES = {0: "@0@", ord(" "): "@_SPACE_@", ord("\t"): "@_TAB_@"}
+_UNWRITABLE = "\n\r\v\f"  # they would end a line or a field
 _COMBINING = re.compile("[\u0300-\u036f\u1ab0-\u1abe\u1dc0-\u1dff\u20d0-\u20f0\ufe20-\ufe2d]")  # as foma has them
 _LINES_AT_ONCE = 100_000
 
@@ -27,7 +28,7 @@ def att_text(artifact: Artifact) -> Iterator[str]:
     whole = pynini.Fst.read_from_string(artifact.whole.data)
     if clusters:
         whole = pynini.compose(_splitting(artifact.letters, clusters), whole)
-    arcs = _without_moved_letters(whole)
+    arcs = _writable(whole)
     names = _ATT_NAMES | dict(enumerate(clusters, FIRST_PRIVATE)) | {_OTHER: "@_IDENTITY_SYMBOL_@"}
     labels = distinct(np.concatenate([[0], arcs.input, arcs.output])).tolist()
     names = {label: names.get(label) or chr(label) for label in labels} | names
@@ -42,13 +43,14 @@ def att_text(artifact: Artifact) -> Iterator[str]:
             f"{source}\t{target}\t{names[read]}\t{names[written]}" + (f"\t{weight:.7g}\n" if weight else "\n")
             for source, target, read, written, weight in rows
         )
-    if _OTHER in labels:
-        # The identity symbol stands for every letter that the file lacks. So the letters that must have no path are
-        # put in it, on arcs that lead nowhere.
-        for letter in sorted({*artifact.barred, *artifact.letters} - {OTHER, *map(chr, labels)}):
-            if name := _ATT_NAMES.get(ord(letter), letter).strip():
-                yield f"0\t{len(numbers)}\t{name}\t{name}\n"
     yield "".join(f"{state}\n" for state in numbers[np.isfinite(arcs.final)].tolist())
+    if _OTHER in labels:
+        # The identity symbol stands for every letter that the file lacks, so those that must have no path are put in
+        # it, on a state that nothing reaches. A bare space is one: foma knows it by no other name.
+        apart = {*artifact.barred, *artifact.letters} - {OTHER, *_UNWRITABLE}
+        missing = {_ATT_NAMES.get(ord(letter), letter) for letter in apart if ord(letter) not in labels}
+        for name in sorted(missing | apart & {" "}):
+            yield f"{len(numbers)}\t{len(numbers)}\t{name}\t{name}\n"
 
 
 def _clusters(artifact: Artifact) -> list[str]:
@@ -71,10 +73,12 @@ def _splitting(letters: str, clusters: list[str]) -> pynini.Fst:
     return splitting
 
 
-def _without_moved_letters(whole: pynini.Fst) -> Arcs:
+def _writable(whole: pynini.Fst) -> Arcs:
     """These tools can copy an unnamed letter only on the arc that reads it. No path is better than a wrong one."""
     arcs = Arcs.of(whole)
     kept = (arcs.input == _OTHER) == (arcs.output == _OTHER)
+    for column in (arcs.input, arcs.output):
+        kept &= ~np.isin(column, [ord(letter) for letter in _UNWRITABLE])
     if kept.all():
         return arcs
     columns = arcs.source, arcs.input, arcs.output, arcs.weight, arcs.target
