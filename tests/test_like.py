@@ -46,7 +46,8 @@ def test_any_tone_goes_with_any_stress(folder):
     [
         (["strata", "kinpu"], ["kistrun", "pu", "tatata"], ["strstra", "takk", "t"]),
         (["мака", "тук"], ["тума", "как"], ["мтка"]),
-        (["日本", "a(b"], ["本本日", "a(ba(b"], ["(("]),
+        (["日本"], ["本本日"], ["a"]),
+        (["a(b", "pst", "i"], ["ia(ba(b"], ["((", "iiiiii"]),
     ],
 )
 def test_a_shape_is_learnt_where_nothing_marks_syllables(like, inside, outside, folder):

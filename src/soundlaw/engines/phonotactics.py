@@ -19,6 +19,7 @@ from soundlaw.runtime.artifact import Coverage
 _VOWELS = frozenset("aeiouyæøœɐɑɒɔəɘɚɛɜɝɞɤɨɪɯɵɶʉʊʌʏıᵻᵿ" + "αεηιουω" + "аеиоуыэюяєіѣѧѫъь")
 _SYLLABIC = frozenset("\N{COMBINING VERTICAL LINE BELOW}\N{COMBINING VERTICAL LINE ABOVE}")
 _RING = "\N{COMBINING RING BELOW}"  # syllabic in Indo-European spelling, but voiceless in the IPA
+_LONGEST_ROW = 100
 _ACCENT = "\N{COMBINING ACUTE ACCENT}"
 
 
@@ -45,6 +46,7 @@ class _Phonotactics:
         self._openings: set[str] = set()  # what may stand before a word's first syllable, such as a stress mark
         self._joints: set[str] = set()  # and before any other
         self._stress_counts: set[int] = set()  # of main stresses in a word
+        self._longest_row = 2  # of nuclei with nothing between them
 
     def add(self, word: str) -> None:
         breaks, tones = self._orthography.breaks, self._orthography.tones
@@ -62,14 +64,17 @@ class _Phonotactics:
         self._stress_counts.add(stresses)
 
     def _add_syllables(self, text: str) -> list[str]:
-        """Returns the nuclei. Where nothing says how a cluster is shared between syllables, any way will do."""
+        """Returns the nuclei. Where nothing says how a cluster is shared between syllables, any way will do that
+        leaves the second an onset."""
         clusters, nuclei = _clusters_and_nuclei(text)
         self._nuclei.update(nuclei)
+        if not any(clusters):
+            self._longest_row = min(max(self._longest_row, len(nuclei)), _LONGEST_ROW)
         self._onsets.add("".join(clusters[0]))
         self._codas.add("".join(clusters[-1]))
         for cluster in clusters[1:-1]:
             self._joints.add("")
-            for cut in range(len(cluster) + 1):
+            for cut in range(len(cluster) or 1):
                 self._codas.add("".join(cluster[:cut]))
                 self._onsets.add("".join(cluster[cut:]))
         return nuclei
@@ -83,20 +88,28 @@ class _Phonotactics:
         return max(self._stress_counts) == 1
 
     def shape(self) -> str:
+        if not self._orthography.breaks:
+            return self._unbroken_shape()
         # A stress mark does at the start of a word as well as inside it, wherever the lexicon happens to have it.
         marks = {mark for mark in self._openings if self._is_stressed(mark)}
         last_letters = {joint[-1] for joint in self._joints if self._is_stressed(joint)}
         openings, joints = self._openings | last_letters, self._joints | marks
-        if self._orthography.breaks:
-            openings.add("")
-            joints.add(self._orthography.breaks[0])
-        else:
-            joints.add("")
+        openings.add("")
+        joints.add(self._orthography.breaks[0])
         if not self._has_one_stress():
             return f"{self._syllable(openings, self._nuclei)}{self._syllable(joints, self._nuclei)}*"
         first, later = self._weak(openings), self._weak(joints)
         stressed = f"(?:{self._strong(openings)}|{first}{later}*{self._strong(joints)})"
         return f"(?:{stressed}|{first}){later}*" if 0 in self._stress_counts else f"{stressed}{later}*"
+
+    def _unbroken_shape(self) -> str:
+        """With no breaks to part them, only so many nuclei stand together: endless rows of vowels are costly."""
+        onset, nucleus, coda = map(any_of, (self._onsets, self._nuclei, self._codas))
+        cluster = f"(?:{any_of(self._codas - {''})}{onset}|{any_of(self._onsets - {''})})"
+        vowels = f"{nucleus}{{1,{self._longest_row}}}" if "" in self._onsets else nucleus
+        if self._onsets == self._codas == {""}:
+            vowels = f"{nucleus}+"
+        return f"{onset}{vowels}(?:{cluster}{vowels})*{coda}"
 
     def _syllable(self, joints: Iterable[str], nuclei: Iterable[str]) -> str:
         return f"(?:{''.join(map(any_of, (joints, self._onsets, nuclei, self._codas, self._tones)))})"
