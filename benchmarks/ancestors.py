@@ -10,8 +10,8 @@ _FOLDS = 4
 
 
 def table():
-    yield "| Cascade | Forms | In the first ten, shortest first | In the first ten, `--like` | First | ms a form |"
-    yield "| --- | --: | --: | --: | --: | --: |"
+    yield "| Cascade | Forms | In the first ten | First | ms a form |"
+    yield "| --- | --: | --: | --: | --: |"
     cases = list(workloads())
     chosen = [each for name in ("geoff/spanish", "asca/proto-germanic") if (each := named(cases, name))]
     yield from map(_row, chosen or cases[:1])
@@ -24,7 +24,6 @@ def _row(workload):
     words = list(dict.fromkeys(word for line in workload.lexicon for word in line.split()))
     forms = dict(zip(words, cascade.apply_all(words), strict=True))
     machine = cascade.compile([*words, *forms.values(), *"".join(forms.values())])
-    shortest = sum(word in machine.ancestors(form, limit=10) for word, form in forms.items())
     ranks, started = [], process_time()
     for fold in range(_FOLDS):
         known = [word for number, word in enumerate(words) if number % _FOLDS != fold]
@@ -32,7 +31,7 @@ def _row(workload):
             found = machine.ancestors(forms[word], limit=10, like=known)
             ranks += [found.index(word)] if word in found else []
     milliseconds = 1000 * (process_time() - started) / len(words)
-    shares = " | ".join(f"{count / len(words):.0%}" for count in (shortest, len(ranks), ranks.count(0)))
+    shares = " | ".join(f"{count / len(words):.0%}" for count in (len(ranks), ranks.count(0)))
     return f"| {workload.name} | {len(words)} | {shares} | {milliseconds:.0f} |"
 
 

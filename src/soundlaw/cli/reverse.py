@@ -6,6 +6,7 @@ import click
 
 from soundlaw.cli.options import Inputs, lexicon_option, reads, states_option
 from soundlaw.cli.terminal import note, print_table, standard_output
+from soundlaw.common.wording import counted
 from soundlaw.tasks.reverse import Ancestors, Family, Search
 
 
@@ -60,7 +61,7 @@ def command(
         for caveat in found.caveats:
             inputs.terminal.note(caveat)
         if found.is_cut:
-            note(f"{' '.join(forms)}: cut at {limit} ancestors; {advice}, or raise --limit")
+            note(f"{' '.join(forms)}: cut at {counted(limit, 'ancestor')}; {advice}, or raise --limit")
         elif not found.words:
             note(f"{' '.join(forms)}: no ancestor{' fits' if shape or among else ''}")
             found_all = False
