@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 _WITH_COMMENTS = ".wsca"  # in which # starts one
 _WITH_CELLS = ".wli"  # in which tabs part several words, each of which the rules change, and nothing is a gloss
 _BLANKS = "".join(WHITE_SPACE - {"\n", "\r"})
-_BLANK_STARTS = {blank.encode()[:2] for blank in _BLANKS}
+# Each blank in UTF-8. The many from U+2000 on are sought all at once, by the two bytes that they start with.
+_BLANK_STARTS = {b"\xe2\x80" if "\u2000" <= blank < "\u2040" else blank.encode() for blank in _BLANKS}
 _SEPARATORS = {",": "commas", ";": "semicolons", "|": "bars"}
 # After a word: a wide gap, a sign that stands alone, a colon, or a remark in quotes or brackets.
 _SECOND_PART = r"""\S(  +\S| (->|=>|[-–—=>→:#$‣]) |: | \$\w| ['"‘“«(\[].*['"’”»)\]]$|\[[^\]]{3,}\]$)"""
