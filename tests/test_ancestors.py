@@ -128,6 +128,7 @@ def test_like_ranks_common_ancestors_and_candidates(write, run):
         ("sca2", "V=au\nC=lkg\nk/g/V_V\nV//_#"),
         ("cscsca", "DEFINE V {a, u}\nDEFINE S {k, g}\nDEFINE C {l, @S}\nk >> g / @V _ @V\n@V >> / _ #"),
         ("zts", "class V = a u;\nclass C = l k g;\nk -> g ($(V) _ $(V));\n$(V) -> (_ ~);"),
+        ("lexurgy", "Class V {a, u}\nClass C {l, k, g}\none:\n k => g / @V _ @V\ntwo:\n @V => * / _ $"),
     ],
 )
 def test_a_shape_names_the_classes_of_the_file(notation, rules):

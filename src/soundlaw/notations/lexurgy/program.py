@@ -15,6 +15,7 @@ from soundlaw.notations.lexurgy import slips, spelling
 from soundlaw.notations.lexurgy.blocks import BLOCK_MODIFIERS, Blocks, Modifiers, Part, parts_of, undefined_block
 from soundlaw.notations.lexurgy.inventory import Position
 from soundlaw.notations.lexurgy.names import Declarations
+from soundlaw.notations.lexurgy.orthography import orthography
 from soundlaw.notations.lexurgy.reading import TRIMMING
 from soundlaw.notations.lexurgy.syllables import CLEARING, syllabifying
 from soundlaw.notations.lexurgy.symbols import symbol_name
@@ -193,6 +194,7 @@ class _Cascade:
             sample=self._sample(),
             remarks=self._document.remarks.in_order(),
             symbol_name=symbol_name,
+            orthography=orthography(self._declarations),
         )
 
     def _check_uses(self, faults: Faults) -> None:
