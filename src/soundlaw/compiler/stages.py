@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -55,16 +56,24 @@ def in_stages(row: list[Stage], max_states: int, progress: Callable[[int, int], 
 def in_one(row: list[Stage], max_states: int, progress: Callable[[int, int], None] = quietly) -> pynini.Fst:
     """Raises TooBig. The last composition, if it is large, is not minimised: nothing is built on it, and that
     would more than double the time, to make the file a third smaller."""
-    steps, remaining = (row[0].first, row[-1].last), len(row) - 1
+    steps, waiting = (row[0].first, row[-1].last), set(row)
     budget = Budget(max_states, 4)  # in arcs to minimise, so that a hopeless cascade is given up in seconds
 
     def merge(left: Stage, right: Stage) -> Stage:
-        nonlocal remaining
-        both, remaining = fst.bounded_composition(left.fst, right.fst, max_states), remaining - 1
-        if not remaining and both.num_states() > _LARGE:
+        waiting.difference_update((left, right))
+        # A part that takes a tenth of the budget has no hope, if it must still be multiplied by several large ones.
+        is_early = math.prod(stage.fst.num_states() for stage in waiting) > 10 * max_states
+        try:
+            room = min(max(max_states // 10, _LARGE), max_states) if is_early else max_states
+            both = fst.bounded_composition(left.fst, right.fst, room)
+        except TooBig:
+            raise TooBig(max_states) from None
+        if not waiting and both.num_states() > _LARGE:
             return Stage(both, *steps)
         budget.spend(fst.arc_count(both) * (both.num_states() > STAGE_STATES))
-        return Stage(fst.minimised(both, max_states), *steps)
+        merged = Stage(fst.minimised(both, max_states), *steps)
+        waiting.add(merged)
+        return merged
 
     return _merged(row, merge, progress)[0].fst
 
