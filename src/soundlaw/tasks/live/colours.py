@@ -9,7 +9,7 @@ from typing import NamedTuple
 from soundlaw.notations.detection import notation
 
 _KEYWORD = r"^\s*(?:![a-z]+|[A-Z][A-Z_]{4,}\b|[A-Z][a-z]{3,}\b|(?:class|feature|list|string)(?=\s))"
-_CLASS = r"[@$][^\W_]+|<[^<>\s]+>|\[[^\[\]]*\]|[A-Z]"
+_CLASS = r"[@$][^\W_]+|<[^<>\s]+>|\[[^\[\]]*\]|[A-Z](?![a-z]{3})"
 _OPERATOR = r"[-=]+>|[<>/_|→=!&*#%$∅~;]+"
 _DEFINED = re.compile(r"(?m)^[ \t]*(?:\w+ +)?([^\W_]{2,}) *=(?!>)")
 
