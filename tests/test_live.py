@@ -144,6 +144,7 @@ def test_added_words_go_at_the_end_of_their_file(write, folder, name, before, af
         ("zts", "a -> b; # one", ["# one"]),
         ("cscsca", "## one\na >> b / # _ ##", ["## one"]),
         ("asca", "# one\n## > $\na > b / _# ;; two", ["# one", ";; two"]),
+        ("lexurgy", '#include "a.lsc"\nr: # one\n  a => e / _ $', ["# one"]),
         ("sca2", "one\nV=aiu\n-* Old\na/b/_#", ["one"]),
     ],
 )

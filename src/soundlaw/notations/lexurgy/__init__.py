@@ -32,6 +32,7 @@ from soundlaw.notations.resemblance import first_lines, share
 from soundlaw.notations.source import Request
 
 EXTENSIONS = (".lsc",)
+COMMENT = r'#(?!include\s+".*"$).*'
 
 _INCLUDE = r'[#]include\s+".*\.lsc"$'
 _OPENING = rf"""(?x) {_INCLUDE}

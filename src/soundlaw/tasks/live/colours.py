@@ -25,7 +25,7 @@ class Span(NamedTuple):
 
 def colours(text: str, name: str | None) -> Iterator[Span]:
     """`name` is the notation's, if that is known."""
-    comments = getattr(notation(name), "COMMENT", None) if name else None
+    comments = notation(name).COMMENT if name else None
     classes = "|".join([*(rf"(?<![^\W_]){each}(?![^\W_])" for each in sorted(set(_DEFINED.findall(text)))), _CLASS])
     tokens = re.compile(f"(?P<keyword>{_KEYWORD})|(?P<class>{classes})|(?P<operator>{_OPERATOR})")
     for number, line in enumerate(text.split("\n"), 1):
