@@ -26,9 +26,13 @@ static inline void fork_to(VM *vm, int32_t target, int32_t at, int32_t fence) {
     PUSH(vm, vm->frames, ((Frame){target, at, vm->undos.size, vm->edits.size, vm->tried.starts.size, fence}));
 }
 
+/* What a match reads and never changes. It is a copy, so that the compiler knows as much, and can keep it at hand. */
+typedef struct { Word word; const Verdicts *sets; } View;
+
 /* `side` is 0 for the symbol ahead of the gap `at`, and -1 for the one behind it. */
-static inline int sees(VM *vm, int32_t set, int32_t at, int32_t side) {
-    return (uint32_t)(at + side) < (uint32_t)vm->word.length && is_member(vm, set, symbol_at(&vm->word, at + side));
+static inline int sees(VM *vm, const View *view, int32_t set, int32_t at, int32_t side) {
+    if ((uint32_t)(at + side) >= (uint32_t)view->word.length) return 0;
+    return is_member(vm, view->sets, set, symbol_at(&view->word, at + side));
 }
 
 static int stands_at(VM *vm, Value text, int32_t start) {
@@ -64,6 +68,7 @@ static int was_tried(VM *vm, const Rule *rule, int32_t address, int32_t at) {
 /* After a match, the slots and `edits` hold what it found, until the next attempt. */
 int match(VM *vm, const Rule *rule, int32_t entry, int32_t at, Match *found) {
     const int32_t *code = rule->code, *op = code + entry;
+    const View view = {vm->word, vm->sets.items};
     Value *slots = vm->slots.items;
     int32_t fence = NO_FENCE, unnoted = JOINS_UNNOTED;
     undo(vm, 0);
@@ -73,15 +78,15 @@ int match(VM *vm, const Rule *rule, int32_t entry, int32_t at, Match *found) {
     for (;;) {
         switch (op[0]) {
         case READ: /* set, side */
-            if (!sees(vm, op[1], at, op[2])) break;
+            if (!sees(vm, &view, op[1], at, op[2])) break;
             at += 2 * op[2] + 1;
             op += 3;
             continue;
         case PEEK: /* set, side, wanted, target */
-            op = sees(vm, op[1], at, op[2]) == op[3] ? op + 5 : code + op[4];
+            op = sees(vm, &view, op[1], at, op[2]) == op[3] ? op + 5 : code + op[4];
             continue;
         case RUN: /* set, side */
-            for (; sees(vm, op[1], at, op[2]); vm->steps++) at += 2 * op[2] + 1;
+            for (; sees(vm, &view, op[1], at, op[2]); vm->steps++) at += 2 * op[2] + 1;
             op += 3;
             continue;
         case SAME: { /* slot, side */

@@ -124,7 +124,7 @@ static unsigned learn_filters(VM *vm, Rule *rule, int32_t symbol) {
     const int32_t *sets = rule->code + rule->filters;
     for (int32_t filter = 0; filter < rule->filter_count; filter++, sets += 1 + sets[0])
         for (int32_t n = 1; n <= sets[0] && !(passed >> filter & 1); n++)
-            if (is_member(vm, sets[n], symbol)) passed |= 1u << filter;
+            if (is_member(vm, vm->sets.items, sets[n], symbol)) passed |= 1u << filter;
     widen(vm, &rule->passed, symbol + 1);
     return rule->passed.items[symbol] = (uint8_t)passed;
 }

@@ -105,9 +105,8 @@ static inline int32_t symbol_at(const Word *word, int32_t at) {
     return word->symbols.items[at < word->gap ? at : at + word->gap_size];
 }
 
-static inline int is_member(VM *vm, int32_t set, int32_t symbol) {
-    const Verdicts *verdicts = &vm->sets.items[set];
-    int verdict = symbol < verdicts->size ? verdicts->items[symbol] : UNKNOWN;
+static inline int is_member(VM *vm, const Verdicts *sets, int32_t set, int32_t symbol) {
+    int verdict = symbol < sets[set].size ? sets[set].items[symbol] : UNKNOWN;
     return verdict == UNKNOWN ? ask_member(vm, set, symbol) : verdict == YES;
 }
 
