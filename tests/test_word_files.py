@@ -296,3 +296,11 @@ def test_other_formats_cost_no_start_up(name, words, write):
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert "lexicon.tables" in imports
     assert [each for each in ("openpyxl", "calamine", "toolbox", "rapidfuzz") if each in imports] == []
+
+
+def test_a_word_that_excel_took_for_a_formula_is_not_lost_in_silence(write, run):
+    book = openpyxl.Workbook()
+    for row in (["word"], ["ata"], ["#NAME?"]):
+        book.active.append(row)
+    book.save("d.xlsx")
+    assert "1 cell with an error such as #NAME? (first: A3)" in run(f"apply {write('r.sca', '* t d _')} d.xlsx").stderr

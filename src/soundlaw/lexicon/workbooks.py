@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import datetime
 import io
+import re
+import zipfile
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from soundlaw.common.listener import Listener
+from soundlaw.common.wording import counted
 from soundlaw.errors import SoundlawError
 from soundlaw.lexicon.columns import is_plain_header, tabulate
 from soundlaw.lexicon.headings import column_named
 from soundlaw.lexicon.rows import Kind, Layout, Row, Saving, Table
+
+_ERROR_CELL = re.compile(rb'<c r="([A-Z]+\d+)"[^>]* t="e"')
 
 
 def workbook_table(name: str, data: bytes, layout: Layout, listener: Listener) -> Table:
@@ -27,10 +32,25 @@ def workbook_table(name: str, data: bytes, layout: Layout, listener: Listener) -
         raise SoundlawError(
             f"{name} is neither text nor a workbook that can be read ({error}); save it as .xlsx, with no password"
         ) from None
+    if broken := _error_cells(data):
+        listener.note(
+            f"{name}: warning: {counted(len(broken), 'cell')} with an error such as #NAME? (first: {broken[0]}) "
+            "will be read as empty; put ' before a word that starts with -, + or ="
+        )
     texts = ([_text(value) for value in row] for row in values)
     rows = (Row(number, cells if "".join(cells).strip() else []) for number, cells in enumerate(texts, 1))
     saving = Saving(needs_mark=True, workbook=data, sheet=sheet)
     return tabulate(Table(name, iter(()), separator=",", kind=Kind.WORKBOOK, saving=saving), rows, layout, listener)
+
+
+def _error_cells(data: bytes) -> list[str]:
+    """Their addresses, on any sheet of an .xlsx. Calamine does not tell them from empty cells."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            sheets = [archive.read(part) for part in archive.namelist() if part.startswith("xl/worksheets/sheet")]
+    except zipfile.BadZipFile:
+        return []
+    return [address.decode() for sheet in sheets for address in _ERROR_CELL.findall(sheet)]
 
 
 def _sheet_asked(name: str, sheets: list[str], asked: str) -> str:
