@@ -21,7 +21,7 @@ from soundlaw.tasks.jobs import Options, jobs
 @click.command("apply", short_help="Put words through rules or a compiled machine.")
 @click.argument("rules", metavar="RULES_OR_MACHINE")
 @click.argument("words", metavar="[WORDS]...", nargs=-1)
-@reads()
+@reads
 @click.option("-w", "--word", "given", multiple=True, metavar="WORD", help="A word, in place of a file.")
 @click.option("-o", "--output", metavar="FILE", help="Where to write.  [default: standard output]")
 @click.option("--format", type=click.Choice(FORMATS), help="[default: plain for a list, a table's own]")

@@ -13,7 +13,7 @@ from soundlaw.tasks.bench import bench
 @click.command("bench", short_help="Time the interpreter, bare pynini and the kernel.")
 @click.argument("rules")
 @click.argument("words")
-@reads()
+@reads
 @seed_option
 def command(inputs: Inputs, rules: str, words: str, seed: int) -> None:
     """Time each engine on WORDS, on one core, after checking that they agree; and say when compiling pays."""

@@ -13,7 +13,7 @@ from soundlaw.tasks.check import check_dialects
 
 @click.command("check", short_help="Find errors, dead rules and endless loops.")
 @click.argument("rules")
-@reads()
+@reads
 @click.option("--lexicon", metavar="WORDS", help="Also name the rules that change none of these words.")
 @click.option("--strict", is_flag=True, help="Exit with status 1 on warnings too.")
 def command(inputs: Inputs, rules: str, lexicon: str | None, strict: bool) -> None:

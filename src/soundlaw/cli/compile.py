@@ -12,7 +12,7 @@ from soundlaw.tasks.compile import Scope, compile_file
 
 @click.command("compile", short_help="Compile rules into a transducer.")
 @click.argument("rules")
-@reads()
+@reads
 @lexicon_option
 @click.option("--like", metavar="WORDS", help="Make the one transducer for all words shaped like these.")
 @click.option("--shape", metavar="REGEX", help="Make the one transducer for the words of this shape.")

@@ -17,7 +17,7 @@ SAME, DIFFERENT, UNPROVED = 0, 1, 3
 @click.command("diff", short_help="Prove that two rule files do the same, or show where they differ.")
 @click.argument("old")
 @click.argument("new")
-@reads()
+@reads
 @click.option("--new-notation", type=click.Choice(NAMES), help="NEW's notation, if --notation is only OLD's.")
 @click.option(
     "--lexicon",

@@ -9,7 +9,7 @@ from soundlaw.common.files import protect, replacing
 
 @click.command("draw", short_help="Draw a rule's transducer, or a small cascade's.")
 @click.argument("rules")
-@reads()
+@reads
 @click.option("--rule", "line", type=int, metavar="LINE", help="The rule on this line.  [default: all]")
 @click.option(
     "-o", "--output", metavar="FILE", help="NAME.svg, .png, .pdf or .dot.  [default: dot, to standard output]"

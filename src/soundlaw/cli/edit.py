@@ -14,7 +14,7 @@ from soundlaw.errors import SoundlawError
 @click.command("edit", short_help="Edit rules in the browser, and see every word follow.")
 @click.argument("rules", required=False)
 @click.argument("words", required=False)
-@reads()
+@reads
 @click.option("--attested", metavar="NAME|N", help="The column of attested forms.  [default: one so named]")
 @seed_option
 @click.option("--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="[default: any that is free]")

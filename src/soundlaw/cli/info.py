@@ -18,7 +18,7 @@ from soundlaw.tasks.compile import machines
 
 @click.command("info", short_help="Describe a compiled machine, or what rules would compile to.")
 @click.argument("rules", metavar="RULES_OR_MACHINE")
-@reads()
+@reads
 @click.option("--ir", "shows_ir", is_flag=True, help="Print the rules as the compiler sees them.")
 @click.option("--source", "shows_source", is_flag=True, help="Print the rule files that a machine embeds.")
 @lexicon_option

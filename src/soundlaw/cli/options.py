@@ -90,19 +90,16 @@ class Inputs(NamedTuple):
         return str(click.prompt(printable(prompt), default="", show_default=False, prompt_suffix=" ", err=True))
 
 
-def reads(*, tables: bool = True) -> Callable[[Command], Command]:
+def reads(command: Command) -> Command:
     """Adds the options of Inputs, and passes them to the command as `inputs`."""
 
-    def decorate(command: Command) -> Command:
-        @functools.wraps(command)
-        def gathered(**given: Any) -> None:
-            shared = {name: given.pop(name) for name in Inputs._fields if name in given}
-            command(inputs=Inputs(Terminal(), **shared), **given)
+    @functools.wraps(command)
+    def gathered(**given: Any) -> None:
+        shared = {name: given.pop(name) for name in Inputs._fields if name in given}
+        command(inputs=Inputs(Terminal(), **shared), **given)
 
-        own = gathered.__dict__.pop("__click_params__", [])
-        for option in reversed((*_RULE_OPTIONS, *_TABLE_OPTIONS) if tables else _RULE_OPTIONS):
-            option(gathered)
-        gathered.__dict__["__click_params__"] += own  # so that the command's own come first in its help
-        return gathered
-
-    return decorate
+    own = gathered.__dict__.pop("__click_params__", [])
+    for option in reversed((*_RULE_OPTIONS, *_TABLE_OPTIONS)):
+        option(gathered)
+    gathered.__dict__["__click_params__"] += own  # so that the command's own come first in its help
+    return gathered

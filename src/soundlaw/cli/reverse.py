@@ -13,7 +13,7 @@ from soundlaw.tasks.reverse import Ancestors, Family, Search
 @click.command("reverse", short_help="Find the words that can give a form.")
 @click.argument("rules", metavar="RULES_OR_MACHINE")
 @click.argument("path", metavar="[WORDS]", required=False)
-@reads()
+@reads
 @click.option("-w", "--word", "given", multiple=True, metavar="WORD", help="A form, in place of a file.")
 @click.option("--with", "sisters", multiple=True, metavar="RULES", help="A sister language; give a --word for each.")
 @click.option("--like", metavar="WORDS", help="Words of the proto-language: list first what is most like them.")

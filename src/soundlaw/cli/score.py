@@ -20,7 +20,7 @@ _EXAMPLES = 4
 @click.argument("rules", metavar="RULES_OR_MACHINE")
 @click.argument("words")
 @click.argument("forms", required=False)
-@reads()
+@reads
 @click.option("--attested", metavar="NAME|N", help="The column of attested forms; or none.  [default: the next]")
 @click.option("--html", metavar="FILE", help="Also write a page of the words, their derivations and the rules.")
 @seed_option

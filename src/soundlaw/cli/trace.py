@@ -16,7 +16,7 @@ from soundlaw.tasks.trace import Explained, Shown, explain, rules_at, words_to_t
 @click.command("trace", short_help="Show each rule that changes a word.")
 @click.argument("rules", metavar="RULES_OR_MACHINE")
 @click.argument("words", metavar="WORD_OR_FILE...", nargs=-1)
-@reads()
+@reads
 @click.option("-w", "--word", "given", multiple=True, metavar="WORD", help="A word, even if a file has its name.")
 @click.option("--why", "asked", type=int, metavar="LINE", help="Say why the rule on this line did not fire.")
 @click.option("--all", "shows_all", is_flag=True, help="Show the rules that change nothing too.")

@@ -104,7 +104,9 @@ class BackwardScan:
         if may_retry and any(way.attempt.cursor.match for way in ways) and all(way.emitted == whole for way in ways):
             ways = [_Way(head._replace(passed=whole), whole)]
         for attempt, emitted, matched in ways:
-            retry = (Attempt(Cursor(Phase.SEEKING, head.cursor.past), TRUE, head.passed),) * (may_retry and matched)
+            retry = (
+                (Attempt(Cursor(Phase.SEEKING, head.cursor.past), TRUE, head.passed),) if may_retry and matched else ()
+            )
             for rest, output in self._fed(retry + downstream, emitted[len(head.passed) :], retries + len(retry)):
                 yield (attempt, *rest), output
 
@@ -141,5 +143,6 @@ class BackwardScan:
             known = self.formulas.both(known, attempt.condition)
             if short and short[-1].cursor == DONE:
                 attempt = Attempt(DONE, self.formulas.both(short.pop().condition, attempt.condition))
-            short += [attempt] * (attempt.condition != TRUE)
+            if attempt.condition != TRUE:
+                short.append(attempt)
         return tuple(short)

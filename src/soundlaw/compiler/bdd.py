@@ -98,7 +98,8 @@ class Sieve:
             node = formula
             while node:
                 variable, node, high = diagrams.nodes[node]
-                self._by_variable[variable] += [formula] * bool(high)
+                if high:
+                    self._by_variable[variable].append(formula)
 
     def holding(self, true_variables: int) -> list[Formula]:
         suspects = {

@@ -53,12 +53,12 @@ class Phase(enum.Enum):
 
 class Match(NamedTuple):
     """A match under way. Its output waits in `held` unless the cursor is sure to resume beyond it;
-    `credit` is how many more symbols the cursor is known to pass, and None while it will pass them all."""
+    `to_pass` is how many more symbols the cursor is known to pass, and None while it will pass them all."""
 
     branch: ir.Branch
     thread: Thread
     held: ir.Text = ()
-    credit: int | None = None
+    to_pass: int | None = None
 
 
 class Cursor(NamedTuple):
@@ -180,8 +180,8 @@ class ForwardScan:
         if visited and not skip and phase is not Phase.DONE:
             for branch, first, trial in self._branches:
                 if found := formulas.after(formulas.accepts(trial, ANY_GOAL, past, past), unread):
-                    credit = None if branch.resume is ir.Resume.AFTER or self._rule.scan is not ir.Scan.FORWARD else 0
-                    match = Match(branch, formulas.thread(first, self._sound, past, past), (), credit)
+                    to_pass = None if branch.resume is ir.Resume.AFTER or self._rule.scan is not ir.Scan.FORWARD else 0
+                    match = Match(branch, formulas.thread(first, self._sound, past, past), (), to_pass)
                     yield _Run(Cursor(Phase.SEEKING, past, 0, match), unread, condition, emitted, (*starts, run[:3]))
                     condition = formulas.either(found, FALSE, condition)
         if symbol == END or phase is Phase.DONE or self._anchored:
@@ -209,8 +209,8 @@ class ForwardScan:
                     if arm.goals & goal:
                         yield self._moved(run, match, (arm, goal, here, mark), allowed)
             case Write(rewrite, then):
-                if rewrite.reread and match.credit is None and self._rule.scan is ir.Scan.FORWARD:
-                    match = match._replace(credit=0)
+                if rewrite.reread and match.to_pass is None and self._rule.scan is ir.Scan.FORWARD:
+                    match = match._replace(to_pass=0)
                 for written, promised in self._promises(node, action, goal, unread[:1]):
                     for faces, text in _thrown(written):
                         drawn = run._replace(emitted=run.emitted + faces)
@@ -218,10 +218,10 @@ class ForwardScan:
             case Read(arcs, kept):
                 # The kernel restores the letters that OTHER stands for by their order, so none may vanish.
                 if (symbol := unread[0]) in arcs and (kept or symbol != OTHER):
-                    if match.credit is not None and match.branch.resume is ir.Resume.LENGTH:
-                        match = match._replace(credit=match.credit + 1)
+                    if match.to_pass is not None and match.branch.resume is ir.Resume.LENGTH:
+                        match = match._replace(to_pass=match.to_pass + 1)
                     thread = arcs[symbol], goal, self.pasts.after(here, symbol), mark
-                    yield self._moved(run._replace(unread=unread[1:]), match, thread, TRUE, (symbol,) * kept)
+                    yield self._moved(run._replace(unread=unread[1:]), match, thread, TRUE, (symbol,) if kept else ())
 
     def _promises(self, node: Node, write: Write, goal: int, coming: ir.Text) -> list[tuple[Written, int]]:
         """What the rewrite may turn out to write, each with the goals at which it does."""
@@ -237,16 +237,16 @@ class ForwardScan:
         return self._choices[node, goal, coming]
 
     def _moved(self, run: _Run, match: Match, thread: Thread, condition: Formula = TRUE, text: ir.Text = ()) -> _Run:
-        held, credit = match.held + text, match.credit
-        if credit is None:
+        held, to_pass = match.held + text, match.to_pass
+        if to_pass is None:
             settled, held = held, ()
         else:
-            settled, held, credit = held[:credit], held[credit:], max(credit - len(held), 0)
+            settled, held, to_pass = held[:to_pass], held[to_pass:], max(to_pass - len(held), 0)
         past = run.cursor.past if self._rule.scan is ir.Scan.FORWARD else 0
         if self._rule.scan is ir.Scan.FORWARD:
             for symbol in settled:
                 past = self.pasts.after(past, symbol)
-        cursor = Cursor(Phase.SEEKING, past, 0, Match(match.branch, self.formulas.thread(*thread), held, credit))
+        cursor = Cursor(Phase.SEEKING, past, 0, Match(match.branch, self.formulas.thread(*thread), held, to_pass))
         condition = self.formulas.both(condition, run.condition)
         return _Run(cursor, run.unread, condition, run.emitted + settled, run.starts)
 
@@ -254,7 +254,7 @@ class ForwardScan:
         """After a match, the output that the cursor has not passed is input again."""
         if self._rule.scan is not ir.Scan.FORWARD:
             return run._replace(cursor=DONE)
-        cursor = Cursor(Phase.SEEKING, run.cursor.past, (match.credit or 0) + match.branch.skip)
+        cursor = Cursor(Phase.SEEKING, run.cursor.past, (match.to_pass or 0) + match.branch.skip)
         return run._replace(cursor=cursor, unread=match.held + run.unread)
 
 

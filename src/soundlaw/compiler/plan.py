@@ -76,13 +76,15 @@ class Plan:
         self._ticket_numbers = count()
         self._known: dict[tuple[ir.Pass, Alphabet], tuple[Stage, Alphabet]] = {}
         self._models: dict[ir.Rule, list[Model]] = defaultdict(list)
-        self._index = 0
+        self._capped_passes: set[ir.Pass] = set()
+        self._index = 0  # of the step being compiled
         # The row starts and ends with a transducer, so that only the kernel meets written text.
         self.pieces.append(self._stage(_each({letter: (letter,) for letter in self._alphabet})))
-        witnesses = _Witnesses(program, inventory.samples)
+        samples = _Samples(program, inventory.samples)
         steps, narrowed = program.all_steps, set(program.open_reading)
-        for self._index, step in enumerate(steps):
-            progress(self._index, len(steps))
+        for index, step in enumerate(steps):
+            self._index = index
+            progress(index, len(steps))
             alphabet = self._alphabet
             try:
                 if self._index in oversized:
@@ -92,10 +94,10 @@ class Plan:
                 self.pieces += [replace(piece, is_rule=True) for piece in self._steps([step])]
             except _Refused as refusal:
                 self._tickets = {}
-                self._alphabet = alphabet | (witnesses.after(self._index) | facts.named_symbols([step])) - _RESERVED
+                self._alphabet = alphabet | (samples.after(self._index) | facts.named_symbols([step])) - _RESERVED
                 self._alphabet = frozenset(filter(self.labels.provide, sorted(self._alphabet)))
                 self.pieces.append(Interpreted(self._index, refusal.origin, refusal.reason, self._alphabet))
-            if step in narrowed and (seen := witnesses.after(self._index) & self._alphabet) < self._alphabet:
+            if step in narrowed and (seen := samples.after(self._index) & self._alphabet) < self._alphabet:
                 self._alphabet = seen
                 self.pieces.append(self._stage(_each({symbol: (symbol,) for symbol in seen})))
         spelt = {s: tuple(s) for s in self._alphabet if s == OTHER or all(map(is_plain_letter, s))}
@@ -122,10 +124,15 @@ class Plan:
 
     def _pass(self, each: ir.Pass, origin: ir.Origin) -> Stage:
         if (known := self._known.get(key := (each, self._alphabet))) is None:
+            capped = len(self.capped)
             stage = self._loop(each, origin) if isinstance(each, ir.Loop) else self._rule(each, origin)
+            if len(self.capped) > capped:
+                self._capped_passes.add(each)
             known = stage, self._written_by(stage.fst)
             if not stage.draws:  # each use of a rule that draws needs faces of its own
                 self._known[key] = known
+        if each in self._capped_passes:  # perhaps for an earlier step that shares it
+            self.capped.append(origin)
         stage, self._alphabet = known
         return replace(stage, first=self._index, last=self._index)
 
@@ -211,7 +218,7 @@ class Plan:
 
     def _take(self, ticket: ir.Symbol) -> Stage:
         """All words have tickets when this is called."""
-        stage = self._stage(self._switch({t: [(t,) * (t != ticket)] for t in self._tickets}, frozenset()))
+        stage = self._stage(self._switch({t: [() if t == ticket else (t,)] for t in self._tickets}, frozenset()))
         self._alphabet = self._tickets.pop(ticket)
         return stage
 
@@ -234,7 +241,7 @@ def _each(outputs: Mapping[ir.Symbol, ir.Text]) -> Sketch:
     return Sketch([*arcs, (0, END, (END,), 0)], 1, {symbol: [symbol] for symbol in outputs})
 
 
-class _Witnesses:
+class _Samples:
     """Words taken through the program, only as far as is asked, to see which symbols they come to hold."""
 
     def __init__(self, program: ir.Program, lines: Iterable[str]) -> None:

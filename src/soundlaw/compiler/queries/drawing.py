@@ -82,8 +82,9 @@ def _dot(machine: Arcs, name: Callable[[int], str], caption: str) -> str:
         "  node [shape=circle, fontname=sans, fontsize=10, width=0.35, margin=0]; edge [fontname=sans, fontsize=11];",
         '  start [shape=none, label="", width=0];',
         *(f"  {state} [shape=doublecircle];" for state, weight in enumerate(machine.final) if weight == 0),
-        *[f"  start -> {machine.start};"] * bool(len(machine.final)),
     ]
+    if len(machine.final):
+        lines.append(f"  start -> {machine.start};")
     for (source, target, rewrites), found in merged.items():
         labels = list(found)
         rows = (" ".join(labels[at : at + _PER_LINE]) for at in range(0, len(labels), _PER_LINE))
