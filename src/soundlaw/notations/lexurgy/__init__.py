@@ -10,6 +10,7 @@ Words:
     orthography            what a well-formed word is, and the classes for a shape
 Expressions:
     sounds, matching       items as sets of symbols, and as patterns
+    captures, rereading    the patterns of captures and references; of intersections and inner environments
     faults                 where trying to match fails the word
     pairing, outputs       which part of the input becomes which output, and what that writes
     links                  those as rewrites, made at once or marked for a later pass

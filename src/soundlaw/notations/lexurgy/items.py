@@ -213,6 +213,13 @@ class Link(Wrapper):
     is_block: bool
 
 
+def is_syllable(item: Item) -> bool:
+    """Whether each of its matches is one whole syllable."""
+    while isinstance(item, Link | Capture | Both):
+        item = item.item
+    return item is SYLLABLE
+
+
 def _length(item: Item) -> Length:
     match item:
         case Text():

@@ -6,37 +6,30 @@ Reading behind must start at the right end of a gap; reading ahead may start any
 
 from __future__ import annotations
 
-import enum
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import count
-from operator import is_, is_not
 from typing import Protocol, TypeAlias
 
 from soundlaw import ir, limits
-from soundlaw.notations.building import absent, all_of, assign, derive, if_possible, insert, let, test, text
-from soundlaw.notations.lexurgy import items
+from soundlaw.notations.building import absent, all_of, assign, derive, let, test
+from soundlaw.notations.lexurgy import captures, items, rereading
 from soundlaw.notations.lexurgy.features import Bundle, Values, value_of
-from soundlaw.notations.lexurgy.items import ONE, Item, Recall
+from soundlaw.notations.lexurgy.items import Item, Recall
 from soundlaw.notations.lexurgy.sounds import Sounds
 from soundlaw.notations.lexurgy.symbols import (
     BOUNDARY,
-    MARK,
-    NOTES,
-    SPACE,
+    SYLLABLE_VALUES,
     TO_VALUES,
     VALUES,
+    WORD_SPACE,
     Symbols,
-    either,
-    only,
     without,
 )
 
 # Wraps the reading of each segment, to count it, record it or rewrite it. It is told what that segment can be.
 Tap: TypeAlias = Callable[[ir.Pattern, Symbols], ir.Pattern]
-
-_SPACE = only(SPACE)
 
 
 class Writer(Protocol):
@@ -45,21 +38,6 @@ class Writer(Protocol):
 
     def cut(self) -> ir.Pattern:
         """For a break that the input names."""
-
-
-class _Reach(enum.Enum):
-    """Of a span so far, among the syllables."""
-
-    EMPTY = enum.auto()
-    INSIDE = enum.auto()
-    AT_END = enum.auto()
-    CROSSED = enum.auto()
-
-    def onward(self) -> _Reach:
-        return _Reach.INSIDE if self in (_Reach.EMPTY, _Reach.INSIDE) else _Reach.CROSSED
-
-    def ended(self) -> _Reach:
-        return _Reach.AT_END if self is _Reach.INSIDE else self
 
 
 @dataclass
@@ -112,6 +90,9 @@ class Way:
         backward = self.backward if backward is None else backward
         return Way(self.scene, backward, self.crosses_words, scope=self.scope)
 
+    def turned(self) -> Way:
+        return self.aside(backward=not self.backward)
+
     def private(self, item: Item) -> Way:
         return replace(self, scope=(*self.scope, *((name, f"own ${name}") for name in sorted(item.variables))))
 
@@ -158,15 +139,15 @@ class Way:
             case items.Sign():
                 return self._sign(item)
             case items.Reference():
-                return self._reference(item)
+                return captures.reference(self, item)
             case items.Capture():
-                return self._capture(item)
+                return captures.capture(self, item)
             case items.Repeat():
                 return self._repeat(item)
             case items.Both():
-                return self._both(item)
+                return rereading.both(self, item)
             case items.Conditioned():
-                return self._conditioned(item)
+                return rereading.conditioned(self, item)
             case items.Private(body):
                 return self.private(body).pattern(body)
             case items.Measured(body, name, cap):
@@ -186,7 +167,7 @@ class Way:
             return [link for links in found for link in links] if all(found) else []
         return [item] if isinstance(item, items.Link) and self.scene.sounds.of(item.item) else []
 
-    def _within_word(self, item: Item) -> Way:
+    def within_word(self, item: Item) -> Way:
         """A capture or an intersection with links inside it does not match across words."""
         has_links = any(isinstance(part, items.Link) for part in item.walk())
         return replace(self, crosses_words=False) if has_links else self
@@ -208,12 +189,12 @@ class Way:
         if item.segment.variables:
             values = derive("values", "values", lambda sound: inventory.segment(sound[0]).values, "sound")
             reading = ir.sequence(ir.Capture("sound", symbols), values, *map(self._agreeing, item.segment.variables))
-        return ir.sequence(self.step(symbols, reading), self._syllable_part(item.syllable))
+        return ir.sequence(self.step(symbols, reading), self.syllable_part(item.syllable))
 
-    def _syllable_part(self, bundle: Bundle) -> ir.Pattern:
+    def syllable_part(self, bundle: Bundle) -> ir.Pattern:
         if not bundle.variables:
             return _in_syllable(bundle)
-        return ir.sequence(_in_syllable(bundle), _SYLLABLE_VALUES, *map(self._agreeing, bundle.variables))
+        return ir.sequence(_in_syllable(bundle), SYLLABLE_VALUES, *map(self._agreeing, bundle.variables))
 
     def _agreeing(self, feature: str) -> ir.Pattern:
         def agreed(bound: str | None, values: Values) -> str | None:
@@ -233,16 +214,16 @@ class Way:
             case items.EDGE:
                 return self.look(self.aside().step(visible), negated=True)
             case items.WORD_BREAK:
-                return self.step(_SPACE) if self.crosses_words else ir.NEVER
+                return self.step(WORD_SPACE) if self.crosses_words else ir.NEVER
             case items.SYLLABLE:
-                return self._whole_syllable(lambda way: ir.Repeat(way.step(visible), 1))
+                return self.whole_syllable(lambda way: ir.Repeat(way.step(visible), 1))
         return ir.EMPTY
 
     def _boundary(self) -> ir.Pattern:
         reached = ir.sequence(self.aside().gap, BOUNDARY)
         return ir.behind(reached) if self.backward else ir.Commit(ir.choice(ir.behind(reached), ir.ahead(reached)))
 
-    def _whole_syllable(self, body: Callable[[Way], ir.Pattern]) -> ir.Pattern:
+    def whole_syllable(self, body: Callable[[Way], ir.Pattern]) -> ir.Pattern:
         """A body that reads at least one segment, from one boundary to the next."""
         confined = replace(self, barred=(*self.barred, BOUNDARY), crosses_words=False)
         ending = self.look(ir.sequence(self.aside().gap, BOUNDARY))
@@ -266,10 +247,10 @@ class Way:
 
     def measured(self, pattern: ir.Pattern, name: str) -> ir.Pattern:
         """Binds the number of segments read, however many. No transducer can do that."""
-        length = derive(name, "length", lambda span: len(self._sounds_in(span)), name)
+        length = derive(name, "length", lambda span: len(self.sounds_in(span)), name)
         return ir.sequence(ir.Capture(name, pattern), length)
 
-    def _sounds_in(self, span: ir.Text) -> ir.Text:
+    def sounds_in(self, span: ir.Text) -> ir.Text:
         return tuple(symbol for symbol in span if not self.scene.sounds.hidden.test(symbol))
 
     def _repeat(self, item: items.Repeat) -> ir.Pattern:
@@ -299,141 +280,7 @@ class Way:
             test("is 0", lambda n: n == 0, rounds),
         )
 
-    # Captures
-
-    def _capture(self, item: items.Capture) -> ir.Pattern:
-        name, way = self.variable(item.number), self._within_word(item)
-        if not any(number == item.number for number, _ in self.scene.recalled):
-            return ir.sequence(way.pattern(item.item), assign(name, ()))
-        structure: ir.Pattern = ir.EMPTY
-        if (item.number, Recall.STRUCTURED) in self.scene.recalled:
-            structure = assign(f"{name}.", ())
-            way = way.tapped(partial(self._recording, f"{name}.", _PLACED))
-        if item.length == ONE:
-            return ir.sequence(structure, way.tapped(lambda read, _: ir.Capture(name, read)).pattern(item.item))
-        if item.length.most is None:
-            sounds = derive(name, "sounds", self._sounds_in, name)
-            return ir.sequence(structure, ir.Capture(name, way.pattern(item.item)), sounds)
-        so_far = self.scene.fresh("span")
-        body = way.tapped(partial(self._recording, so_far, ir.EMPTY)).pattern(item.item)
-        return ir.sequence(structure, assign(so_far, ()), body, let(name, "copy", lambda span: span, so_far))
-
-    def _recording(self, name: str, refinement: ir.Pattern, read: ir.Pattern, _: Symbols) -> ir.Pattern:
-        """Adds what is in the variable `sound` to a record."""
-        join = (lambda span, sound: sound + span) if self.backward else (lambda span, sound: span + sound)
-        parts = [_OPENS, ir.Capture("sound", read)] if refinement is not ir.EMPTY else [ir.Capture("sound", read)]
-        return ir.sequence(
-            *(parts[::-1] if self.backward else parts), refinement, derive(name, "add", join, name, "sound")
-        )
-
-    def _reference(self, item: items.Reference) -> ir.Pattern:
-        name, sounds = self.variable(item.number), self.scene.sounds
-        if item.length == ONE and item.recall is Recall.EXACT:
-            return self.step(sounds.visible, ir.Same(name))
-
-        def shortened(span: ir.Text, sound: ir.Text) -> ir.Text | None:
-            if not span:
-                return None
-            first, rest = (span[-1], span[:-1]) if self.backward else (span[0], span[1:])
-            if item.recall is Recall.LOOSE:
-                return rest if sounds.inventory.unadorned(first) == sounds.inventory.unadorned(sound[0]) else None
-            return rest if first == sound[0] else None
-
-        rest, symbols = self.scene.fresh("rest"), either(sounds.visible, _SPACE)
-        reading = ir.sequence(ir.Capture("sound", symbols), let(rest, "next", shortened, rest, "sound"))
-        return ir.sequence(
-            let(rest, "copy", lambda span: span, name),
-            ir.Repeat(self.step(symbols, reading), *item.length),
-            test("is empty", lambda span: not span, rest),
-        )
-
-    # Items that are read twice
-
-    def _both(self, item: items.Both) -> ir.Pattern:
-        way, other = self._within_word(item), item.other
-        if isinstance(other, items.Matrix) and other.is_syllabic:
-            return way._in_one_syllable(item.item, other.syllable, negated=item.negated)
-        # Each side starts from the bindings as they were, so the second has its own copies.
-        shared = {name: self.scene.fresh(name) for name in sorted(item.item.variables & other.variables)}
-        second = replace(way.aside(), scope=(*self.scope, *shared.items()))
-        copies = [(self.variable(name), own) for name, own in shared.items()]
-        return ir.sequence(
-            *(if_possible(let(own, "copy", lambda value: value, name)) for name, own in copies),
-            way._spanning(item, second),
-            *(if_possible(let(name, "copy", lambda value: value, own)) for name, own in copies),
-        )
-
-    def _in_one_syllable(self, item: Item, bundle: Bundle, *, negated: bool) -> ir.Pattern:
-        holds = self._syllable_part(bundle)
-        if item.length == ONE or _is_syllable(item):
-            return ir.sequence(self.pattern(item), self.look(holds, negated=True) if negated else holds)
-        # An empty span is in the syllable of the next segment, if there is one.
-        reach, aside = self.scene.fresh("reach"), self.aside()
-        ends = ir.sequence(self.look(ir.sequence(aside.gap, BOUNDARY)), derive(reach, "end", _Reach.ended, reach))
-        noting = ir.sequence(derive(reach, "on", _Reach.onward, reach), if_possible(ends))
-        onward = if_possible(test("is empty", partial(is_, _Reach.EMPTY), reach), aside.step(self.scene.sounds.visible))
-        verdict = ir.sequence(test("has not crossed", partial(is_not, _Reach.CROSSED), reach), onward, holds)
-        body = self.tapped(lambda read, _: ir.sequence(read, noting)).pattern(item)
-        return ir.sequence(assign(reach, _Reach.EMPTY), body, self.look(verdict, negated=negated))
-
-    def _spanning(self, item: items.Both, second: Way) -> ir.Pattern:
-        first, other = item.item, item.other
-
-        def spans(pattern: ir.Pattern) -> ir.Pattern:
-            return self.look(pattern, negated=item.negated)
-
-        if _is_syllable(first):
-            whole = second._whole_syllable(lambda way: way._at_least_one(other))
-            return ir.sequence(spans(whole), self.pattern(first))
-        if first.length.is_fixed:
-            return ir.sequence(spans(second.exactly(other, first.length.least)), self.pattern(first))
-        length = self.scene.fresh("length")
-        bounds = [most for most in (first.length.most, other.length.most) if most is not None]
-        if bounds and not other.variables:
-            found = self.scene.fresh("lengths")
-            trials = [
-                if_possible(self.look(second.exactly(other, n)), derive(found, f"add {n}", partial(_with, n), found))
-                for n in range(max(first.length.least, other.length.least), min(bounds) + 1)
-            ]
-            verdict = test("spans", lambda n, found: (n in found) != item.negated, length, found)
-            return ir.sequence(assign(found, ()), *trials, self.counted(first, length, min(bounds) + 1), verdict)
-        span = self.scene.fresh("span")
-        same = test("as long", lambda span, n: len(self._sounds_in(span)) == n, span, length)
-        again = spans(ir.sequence(self.measured(second.pattern(other), length), same))
-        return ir.sequence(
-            ir.Capture(span, self.pattern(first)), self._turned().look(ir.sequence(ir.Same(span), again))
-        )
-
-    def _at_least_one(self, item: Item) -> ir.Pattern:
-        name = self.scene.fresh("count")
-        return ir.sequence(self.counted(item, name, 1), test("is 1", bool, name))
-
-    def _turned(self) -> Way:
-        return self.aside(backward=not self.backward)
-
-    def _conditioned(self, item: items.Conditioned) -> ir.Pattern:
-        """The side that lies beyond the item is plain to see. The other side was passed on the way in."""
-        turned, span = self._turned(), self.scene.fresh("span")
-        beforehand: list[ir.Pattern] = []
-
-        def passed(side: Item) -> ir.Pattern:
-            if side is items.NOTHING:
-                return ir.EMPTY
-            if not side.variables:
-                held = self.scene.fresh("held")
-                beforehand.append(ir.sequence(assign(held, False), if_possible(self._noted(side), assign(held, True))))
-                return test("is true", bool, held)
-            if item.length.is_fixed and item.length.least:
-                steps = ir.Repeat(turned.step(either(self.scene.sounds.visible, _SPACE)), *item.length)
-                return turned.look(ir.sequence(steps, turned.pattern(side)))
-            return turned.look(ir.sequence(ir.Same(span), self._looking_back(side)))
-
-        def beyond(side: Item) -> ir.Pattern:
-            return self.look(self.aside().pattern(side))
-
-        conditions = self.environments(item, *((beyond, passed) if self.backward else (passed, beyond)))
-        body = self.pattern(item.item)
-        return ir.sequence(*beforehand, ir.Capture(span, body) if item.variables else body, conditions)
+    # Environments
 
     def environments(
         self, item: items.Conditioned, left: Callable[[Item], ir.Pattern], right: Callable[[Item], ir.Pattern]
@@ -458,22 +305,6 @@ class Way:
 
         return self.environments(item, left, lambda side: ir.ahead(self.aside().pattern(side)))
 
-    def _looking_back(self, side: Item) -> ir.Pattern:
-        turned = self._turned()
-        found = turned.look(turned.pattern(side))
-        return found if self.backward else ir.ahead(ir.sequence(all_of(self.scene.sounds.hidden), found))
-
-    def _noted(self, side: Item) -> ir.Pattern:
-        """A transducer cannot look ahead while it looks behind, so a survey notes the gaps where the side holds."""
-        if not self.backward:
-            return self._looking_back(side)
-        holds = self._looking_back(side)
-        note = NOTES(len(self.scene.surveys))
-        self.scene.surveys.append(
-            ir.Rule((ir.Branch(ir.sequence(self.scene.at_gap, holds, insert(text(note))), skip=1),))
-        )
-        return ir.behind(ir.sequence(self.aside().gap, only(note)))
-
 
 def _in_syllable(bundle: Bundle) -> ir.Pattern:
     """Whether the syllable of the segment just read has the values. An undivided word has the defaults."""
@@ -487,32 +318,10 @@ def _in_syllable(bundle: Bundle) -> ir.Pattern:
     return ir.behind(ir.sequence(TO_VALUES, unlike), negated=by_default)
 
 
-_SYLLABLE_VALUES = ir.sequence(
-    assign("values", ()), if_possible(ir.behind(ir.sequence(TO_VALUES, VALUES.read("values"))))
-)
-_OPENS = ir.sequence(
-    assign("opens", False), if_possible(ir.behind(ir.sequence(ir.Repeat(MARK), VALUES.any)), assign("opens", True))
-)
-# For `$.n`: a segment, with whether it opens a syllable and with that syllable's values.
-_PLACED = ir.sequence(
-    _SYLLABLE_VALUES, derive("sound", "place", lambda sound, *rest: ((sound[0], *rest),), "sound", "opens", "values")
-)
-
-
-def _is_syllable(item: Item) -> bool:
-    while isinstance(item, items.Link | items.Capture | items.Both):
-        item = item.item
-    return item is items.SYLLABLE
-
-
 def _is_syllables(item: Item) -> bool:
     """Whether it is some fixed number of whole syllables, and so has one end at most."""
-    return all(map(_is_syllable, item.items if isinstance(item, items.Sequence) else [item]))
+    return all(map(items.is_syllable, item.items if isinstance(item, items.Sequence) else [item]))
 
 
 def _added(more: int, rounds: int, room: int) -> int | None:
     return rounds + more if rounds + more <= room else None
-
-
-def _with(length: int, lengths: tuple[int, ...]) -> tuple[int, ...]:
-    return (*lengths, length)

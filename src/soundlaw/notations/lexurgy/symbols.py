@@ -13,7 +13,7 @@ from functools import lru_cache
 from typing import Any, TypeAlias
 
 from soundlaw import ir
-from soundlaw.notations.building import absent, derive
+from soundlaw.notations.building import absent, assign, derive, if_possible
 
 Symbols: TypeAlias = ir.Among | ir.Where
 
@@ -73,6 +73,7 @@ NOTES = Marks("note")  # what the passes of one rule tell each other; they are n
 
 SEGMENT = ir.Where("segment", is_segment)
 MARK = ir.Where("mark", is_mark)
+WORD_SPACE = ir.among([SPACE])
 IN_WORD = ir.among([SPACE, TAB], negated=True)
 BOUNDARY = ir.Where("syllable boundary", lambda symbol: symbol == FINAL or VALUES.holds(symbol))
 
@@ -135,3 +136,6 @@ def _either_side(pattern: ir.Pattern) -> ir.Pattern:
 
 # Reading behind, this leads to the values of the syllable that it starts in, if the word is divided.
 TO_VALUES = ir.Repeat(without(IN_WORD, VALUES.any))
+SYLLABLE_VALUES = ir.sequence(
+    assign("values", ()), if_possible(ir.behind(ir.sequence(TO_VALUES, VALUES.read("values"))))
+)
