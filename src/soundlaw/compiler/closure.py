@@ -26,8 +26,9 @@ from soundlaw.compiler.realtime import Tokens, real_time
 from soundlaw.runtime.labels import END
 
 _END = ord(END)
-_STATES = 3_000  # of a guess
-_WORK_PER_STATE = 200
+# A closure that can be found is not much bigger than its round, and a hopeless search should end soon.
+_SPARE_STATES, _STATES_PER_STATE = 200, 8
+_WORK_PER_ARC = 100
 _GUESSES = 24  # in one attempt
 _BOUNDED_ROUNDS = 4
 # For each attempt: how far ahead states must agree to be merged (None: merge none), and the count that is "many".
@@ -63,19 +64,20 @@ def closure(round: pynini.Fst, max_states: int) -> Closure:
     classes = _bystanders(automaton)
     others = {member for members in classes.values() for member in members[1:]}
     automaton = [[(fate, target) for fate, target in arcs if fate.read not in others] for arcs in automaton]
-    fixed, has_all = _fixed_points(automaton, _budget(max_states))
-    changing = _outside(fixed, automaton, _budget(max_states))
+    fixed, has_all = _fixed_points(automaton, Budget(max_states))
+    changing = _outside(fixed, automaton, Budget(max_states))
     for depth, many in _ATTEMPTS:
         with suppress(TooBig):
-            if found := _solution(changing, fixed, depth, many, _budget(max_states)):
+            if found := _solution(changing, fixed, depth, many, _budget(changing, max_states)):
                 whole = fst.minimised(_transducer(found, classes), max_states)
                 is_total = pynini.equivalent(*(fst.language(each, "input", max_states) for each in (whole, round)))
                 return Closure(whole, is_capped=not (has_all or is_total))
     raise CannotCompile("repeats until nothing changes, and no transducer was found that does the same")
 
 
-def _budget(max_states: int) -> Budget:
-    return Budget(min(max_states, _STATES), _WORK_PER_STATE)
+def _budget(round: Automaton, max_states: int) -> Budget:
+    states = min(max_states, _SPARE_STATES + _STATES_PER_STATE * len(round))
+    return Budget(states, _WORK_PER_ARC * sum(map(len, round)) // states)
 
 
 def _solution(changing: Automaton, fixed: Automaton, depth: int | None, many: int, budget: Budget) -> Automaton | None:
@@ -83,6 +85,7 @@ def _solution(changing: Automaton, fixed: Automaton, depth: int | None, many: in
     for _ in range(_GUESSES if depth else _BOUNDED_ROUNDS):
         equation = _RightSide(changing, fixed, guess, many)
         longer = _minimal(_explored(_START, equation.arcs, budget), budget)
+        budget.check(len(longer))
         if longer == guess:
             return guess if equation.lowers_counts(budget) else None
         guess, earlier = _merged(longer, depth, budget) if depth else longer, guess
