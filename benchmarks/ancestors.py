@@ -36,4 +36,5 @@ def _row(workload):
 
 
 if __name__ == "__main__":
-    print(*table(), sep="\n")
+    for row in table():
+        print(row, flush=True)

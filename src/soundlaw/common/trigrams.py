@@ -8,12 +8,14 @@ from collections.abc import Iterable
 
 EDGE = "\n"  # before a word's first letter, and after its last
 _MEMORY = 2
+_DISCOUNT = 0.75
 _MOST_CELLS = 2_000_000  # contexts times letters; beyond it the rarest contexts are forgotten
 
 
 class Trigrams:
-    """Interpolated as by Witten and Bell: a context trusts the next shorter one the more, the more different
-    letters have followed it. So every word has some probability, even with a letter that the lexicon lacks."""
+    """Smoothed as by Kneser and Ney: each count gives up a little to the next shorter context, which counts a
+    letter once for each longer context that it was seen in. So every word has some probability, even with a
+    letter that the lexicon lacks."""
 
     def __init__(self, words: Iterable[str]) -> None:
         counts: dict[str, Counter[str]] = defaultdict(Counter, {"": Counter(EDGE)})
@@ -21,8 +23,11 @@ class Trigrams:
             text = EDGE + word + EDGE
             for at in range(1, len(text)):
                 for start in range(max(at - _MEMORY, 0), at + 1):
-                    counts[text[start:at]][text[at]] += 1
-        commonest = sorted(counts, key=lambda context: (-counts[context].total(), len(context), context))
+                    followers = counts[text[start:at]]
+                    followers[text[at]] += 1
+                    if followers[text[at]] > 1:
+                        break
+        commonest = sorted(counts, key=lambda context: (len(context), -counts[context].total(), context))
         self._counts = {context: counts[context] for context in commonest[: _MOST_CELLS // len(counts[""]) + 1]}
         self.contexts = list(self._counts)
         self.start = self.after("", EDGE)
@@ -39,9 +44,9 @@ class Trigrams:
         found = [1 / (len(self._counts[""]) + 1)] * len(letters)
         for start in range(len(context), -1, -1):
             followers = self._counts[context[start:]]
-            kinds, total = len(followers), followers.total()
+            spare, total = _DISCOUNT * len(followers), followers.total()
             found = [
-                (followers.get(letter, 0) + kinds * p) / (total + kinds)
+                (max(followers.get(letter, 0) - _DISCOUNT, 0) + spare * p) / total
                 for letter, p in zip(letters, found, strict=True)
             ]
         return found
