@@ -176,3 +176,9 @@ def test_without_pynini_the_interpreter_compares(write, run, monkeypatch):
     write("new.sca", "* a b _#\n")
     assert run(f"diff old.sca new.sca --lexicon {write('words', 'at')}", 1).stdout.split()[-3:] == ["at", "bt", "at"]
     assert "needs pynini" in run("diff old.sca old.sca", 3).stdout
+
+
+def test_diacritics_are_told_apart():
+    old, new = (cascade("lexurgy", [f"long:\n [+long] => {sound}"]) for sound in "ae")
+    assert soundlaw.diff(old, new).differences
+    assert [each.kind for each in old.check()] == []

@@ -70,7 +70,8 @@ def in_one(row: list[Stage], max_states: int, progress: Callable[[int, int], Non
             raise TooBig(max_states) from None
         if not waiting and both.num_states() > _LARGE:
             return Stage(both, *steps)
-        budget.spend(fst.arc_count(both) * (both.num_states() > STAGE_STATES))
+        if both.num_states() > STAGE_STATES:
+            budget.spend(fst.arc_count(both))
         merged = Stage(fst.minimised(both, max_states), *steps)
         waiting.add(merged)
         return merged

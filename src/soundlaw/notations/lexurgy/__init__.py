@@ -7,6 +7,7 @@ Declarations:
 Words:
     symbols                how a phrase of segments and syllables is written as a row of IR symbols
     reading, spelling      words in and out
+    kinds                  words that show every sound, for proofs
     orthography            what a well-formed word is, and the classes for a shape
 Expressions:
     sounds, matching       items as sets of symbols, and as patterns

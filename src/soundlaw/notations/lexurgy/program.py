@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import enum
+from functools import partial
 from string import ascii_lowercase
 from textwrap import shorten
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from soundlaw.notations import bounds
 from soundlaw.notations.lexurgy import slips, spelling
 from soundlaw.notations.lexurgy.blocks import BLOCK_MODIFIERS, Blocks, Modifiers, Part, parts_of, undefined_block
 from soundlaw.notations.lexurgy.inventory import Position
+from soundlaw.notations.lexurgy.kinds import kinds
 from soundlaw.notations.lexurgy.names import Declarations
 from soundlaw.notations.lexurgy.orthography import orthography
 from soundlaw.notations.lexurgy.reading import TRIMMING
@@ -185,12 +187,13 @@ class _Cascade:
             self._add(self._unwritten("writing the word", self._spellable))
         faults.check()
         slips.check_statements(self._document, self._declarations)
-        letters = "".join(self._declarations.texts | self._literal.declarations.texts)
+        texts = self._declarations.texts | self._literal.declarations.texts
         return ir.Program(
             tuple(self._steps),
             reading,
             (self._unwritten("writing the word", [*self._letters, *spelling.composing()]),),
-            letters=frozenset(letters),
+            letters=frozenset("".join(texts)),
+            kinds=partial(kinds, self._declarations.inventory, texts),
             sample=self._sample(),
             remarks=self._document.remarks.in_order(),
             symbol_name=symbol_name,
