@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
+from conformance import read, wanted
 from engines import interpreted_outcomes, through_kernel
 
 import soundlaw
@@ -16,15 +17,6 @@ PROBES = {
 }
 
 
-def read(notation, probe, folder):
-    options = dict(probe.get("options", {}))
-    for name, text in {**options.pop("files", {}), "rules": probe["rules"]}.items():
-        (folder / name).write_bytes(text.encode())
-        if name in ("alias", "classes"):
-            options[name] = folder / name
-    return soundlaw.read(folder / "rules", notation, **options)
-
-
 @pytest.mark.parametrize(("notation", "probe"), PROBES.values(), ids=list(PROBES))
 def test_probe(notation, probe, tmp_path):
     if probe.get("error"):
@@ -34,11 +26,11 @@ def test_probe(notation, probe, tmp_path):
             assert caught.value.line == probe["line"]
         return
     cascade, words = read(notation, probe, tmp_path), probe["words"]
-    wanted = probe.get("outcomes") or [{} if form is None else {form: 1} for form in probe["expected"]]
-    assert [interpreted_outcomes(cascade, word) for word in words] == [pytest.approx(each, abs=1e-6) for each in wanted]
+    found = [interpreted_outcomes(cascade, word) for word in words]
+    assert found == [pytest.approx(each, abs=1e-6) for each in wanted(probe)]
     machine = cascade.compile(words)
     assert bool(machine.interpreted_rules) <= probe.get("nonregular", False)
-    for word, forms in zip(words, wanted, strict=True):
+    for word, forms in zip(words, wanted(probe), strict=True):
         if "outcomes" in probe:
             assert machine.outcomes(word) == pytest.approx(forms, abs=1e-6)
         elif not machine.interpreted_rules and word.split() == [word]:
