@@ -285,3 +285,10 @@ def test_piped_words_are_not_passed_over_in_silence(write):
     result = subprocess.run(command, input=b"ti\n", capture_output=True)
     assert (result.stdout, b"add - to read" in result.stderr) == (b"da\n", True)
     assert subprocess.run([*command, "-"], input=b"ti\n", capture_output=True).stdout == b"di\n"
+
+
+def test_a_long_run_in_the_python_matcher_says_why(steady_clock, monkeypatch, run):
+    monkeypatch.setenv("SOUNDLAW_MATCHER", "python")
+    assert run("apply r.sca -w ata").stderr == ""
+    result = run("apply r.sca --engine interpreter", stdin="ata\n" * 9_000)
+    assert (result.stdout, "without a C compiler" in result.stderr) == ("ada\n" * 9_000, True)

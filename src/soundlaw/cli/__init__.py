@@ -64,7 +64,7 @@ class _Commands(click.Group):
 def main() -> None:
     """Apply, compile and question sound changes.
 
-    Rule files may be in the notation of Geoff's SCA, SCA++, ztš, cscsca or ASCA. To start:
+    Rule files may be in the notation of Lexurgy, SCA², ASCA, Geoff's SCA, SCA++, ztš or cscsca. To start:
 
     \b
         soundlaw apply RULES WORDS

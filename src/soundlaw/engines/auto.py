@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 _STAKE = 0.25
 _START_UP, _PER_NODE = 0.25, 0.0003  # compiling takes about this many seconds: to load OpenFst; for each node of the IR
 _WORTH_THE_CACHE = 0.1  # seconds of work, below which it is quicker not to look
+_LONG = 2.0  # seconds
 _MOST_COMPILATIONS = 4
 _FIRST_CHUNK, _CHUNK = 256, 4_096  # lines interpreted between two decisions
 _LISTED_BEFORE_RANKING = 2_000  # forms of a word; with more, the likeliest few are quicker found in a lattice
@@ -60,6 +61,11 @@ class Engine:
     @property
     def lowered(self) -> Lowered:
         return self._rules.lowered if isinstance(self._rules, Compiled) else self._rules
+
+    @property
+    def missed_a_compiler(self) -> bool:
+        """Whether it has spent long in the Python matcher, for want of the native one."""
+        return self._spent > _LONG and not self.lowered.interpreter.is_native
 
     def words(self, lines: list[str], seed: int) -> Batch:
         if (machine := self.machine) is None:

@@ -193,8 +193,8 @@ def _notes(engines: list[Engine]) -> Iterator[str]:
         yield f"{rule.path}:{rule.line}: note: this rule is interpreted, since it {rule.reason}"
     if outside := sum(engine.outside for engine in engines):
         yield fallback_note(outside)
-    if machines and not NATIVE:
-        yield "note: soundlaw was installed without a C compiler, so its kernel runs in Python, which is slower"
+    if (machines and not NATIVE) or any(engine.missed_a_compiler for engine in engines):
+        yield "note: soundlaw was installed without a C compiler, so it runs the rules in Python, which is slower"
 
 
 def _blanks_kept(text: bytes, block: Block) -> Block:
