@@ -34,7 +34,7 @@ def sections(cases, scale, plot):
     staged = named(cases, "asca/proto-germanic") or (asca or cases)[-1]
 
     def scaling():
-        short = named(cases, "asca/proto-indo-iranian") or staged  # of its real cascades, the one that ASCA runs fastest
+        short = named(cases, "asca/proto-indo-iranian") or staged  # the real cascade that ASCA runs fastest
         sizes = [10, 200, 2_000, 20_000, 200_000, 1_000_000, 5_000_000]
         points = list(everyday.scaling(short, [size for size in sizes if size * scale <= sizes[-1]]))
         everyday.plot(points, f"{short.rules.name}, from source", plot)
