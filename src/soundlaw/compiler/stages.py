@@ -87,7 +87,7 @@ def in_one_for(
     whole = words
     for done, stage in enumerate(row):
         progress(done, len(row))
-        whole = fst.composed(whole, stage.fst, max_states)
+        whole = fst.composed(whole, stage.fst, max_states, slack=4)  # most pairs of states lead nowhere
     return whole
 
 
