@@ -28,11 +28,11 @@ from soundlaw.runtime.labels import END
 _END = ord(END)
 # A closure that can be found is not much bigger than its round, and a hopeless search should end soon.
 _SPARE_STATES, _STATES_PER_STATE = 200, 8
-_WORK_PER_ARC = 100
+_WORK_PER_ARC = 300
 _GUESSES = 24  # in one attempt
 _BOUNDED_ROUNDS = 4
 # For each attempt: how far ahead states must agree to be merged (None: merge none), and the count that is "many".
-_ATTEMPTS = ((None, 8), (1, 2), (2, 2), (4, 8), (8, 8), (16, 8))
+_ATTEMPTS = ((None, 8), (1, 2), (2, 2), (4, 8), (6, 8), (8, 8), (16, 8))
 # In a word that stays the same: how far the input may run ahead of the output, and the output ahead of the input.
 _UNWRITTEN, _UNREAD = 2, 8
 
@@ -239,7 +239,7 @@ def _minimal(automaton: Automaton, budget: Budget) -> Automaton:
     acceptor = _trim(rows, final, final + 1)
     if not acceptor.num_states():
         return [[]]
-    dfa = Arcs.of(fst.language(acceptor, "input", budget.states))
+    dfa = Arcs.of(fst.language(acceptor, "input", 4 * budget.states))
     onward: dict[int, list[tuple[Fate, int]]] = defaultdict(list)
     for source, label, target in zip(dfa.source.tolist(), dfa.input.tolist(), dfa.target.tolist(), strict=True):
         onward[source].append((fates[label - 1], target))
