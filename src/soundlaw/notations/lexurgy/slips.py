@@ -15,7 +15,7 @@ from soundlaw.notations.lexurgy.symbols import segment_parts
 from soundlaw.notations.lexurgy.syntax import Document, Node, unescaped
 from soundlaw.notations.slips import EMPTY_SIGNS, is_capital, listed, misspelt
 
-_SPECIAL = r"(?i)((?:de)?romani)[sz]er(-.*)?"
+_SPECIAL = "(?i)deromani[sz]er|romani[sz]er(-.*)?"
 
 
 def check_statements(document: Document, declarations: Declarations) -> None:
@@ -89,11 +89,9 @@ def _check_members(statement: Node, declarations: Declarations) -> None:
 def check_rule_name(rule: Node, document: Document) -> None:
     """For an ordinary rule, whose header may have been meant for something else."""
     name, modifiers, _ = rule.children
-    if special := re.fullmatch(_SPECIAL, name):
-        meant = f"{special[1].capitalize()}zer{special[2] or ''}"
+    if re.fullmatch(_SPECIAL, name):
+        meant = re.sub("(?i)[sz]er", "zer", name.capitalize(), count=1)
         reason = "it can have no modifier but 'literal'" if modifiers.children else f"did you mean '{meant}:'?"
-        if special[2] and meant.startswith("De"):
-            return
         document.remarks.warning(document.origin(rule), "ordinary-rule", f"{name} is an ordinary rule here; {reason}")
     elif name in ("syllables", "Syllables"):
         message = "this is an ordinary rule, and divides no word, since it has an expression and not a pattern"
