@@ -10,7 +10,7 @@ Words:
     kinds                  words that show every sound, for proofs
     orthography            what a well-formed word is, and the classes for a shape
 Expressions:
-    sounds, matching       items as sets of symbols, and as patterns
+    sounds, way, matching  items as sets of symbols; how they are being read; and items as patterns
     captures, rereading    the patterns of captures and references; of intersections and inner environments
     faults                 where trying to match fails the word
     pairing, outputs       which part of the input becomes which output, and what that writes

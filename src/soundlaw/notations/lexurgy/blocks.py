@@ -14,13 +14,14 @@ from soundlaw.errors import RuleError
 from soundlaw.interpreter.matcher import Matcher
 from soundlaw.notations import bounds
 from soundlaw.notations.lexurgy import branching, items, joining
-from soundlaw.notations.lexurgy.matching import Scene, Way
+from soundlaw.notations.lexurgy.matching import Matching
 from soundlaw.notations.lexurgy.names import Declarations, Resolver
 from soundlaw.notations.lexurgy.pairing import Unpairable, paired
 from soundlaw.notations.lexurgy.scans import Direction, Manner, Scans
 from soundlaw.notations.lexurgy.sounds import Sounds
 from soundlaw.notations.lexurgy.symbols import Symbols, label
 from soundlaw.notations.lexurgy.syntax import Document, Node, keyword
+from soundlaw.notations.lexurgy.way import Scene
 from soundlaw.notations.parsing import suggestion
 
 BLOCK_MODIFIERS = ("ltr", "rtl", "propagate")
@@ -99,7 +100,7 @@ class Blocks:
         """A segment is tested as a word by itself."""
         visible: Symbols | None = sounds.of(filter)
         if visible is None:
-            alone = Matcher(ir.sequence(Way(Scene.of(self.sounds, [filter])).pattern(filter), ir.END))
+            alone = Matcher(ir.sequence(Matching(Scene.of(self.sounds, [filter])).pattern(filter), ir.END))
             visible = ir.Where(
                 f"filtered {label(sounds.visible)}",
                 cache(lambda symbol: sounds.visible.test(symbol) and alone.match((symbol,), 0) is not None),

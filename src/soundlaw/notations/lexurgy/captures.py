@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from soundlaw import ir
 from soundlaw.notations.building import assign, derive, if_possible, let, test
@@ -17,9 +16,7 @@ from soundlaw.notations.lexurgy.symbols import (
     Symbols,
     either,
 )
-
-if TYPE_CHECKING:
-    from soundlaw.notations.lexurgy.matching import Way
+from soundlaw.notations.lexurgy.way import Way
 
 _OPENS = ir.sequence(
     assign("opens", False), if_possible(ir.behind(ir.sequence(ir.Repeat(MARK), VALUES.any)), assign("opens", True))

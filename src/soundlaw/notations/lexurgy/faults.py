@@ -11,7 +11,7 @@ from soundlaw.ir import facts
 from soundlaw.notations.building import assign, compute, insert, test
 from soundlaw.notations.lexurgy import items
 from soundlaw.notations.lexurgy.items import ONE, Item
-from soundlaw.notations.lexurgy.matching import Way
+from soundlaw.notations.lexurgy.way import Way
 
 
 class _Bound(NamedTuple):

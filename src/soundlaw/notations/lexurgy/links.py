@@ -16,7 +16,6 @@ from soundlaw.notations.building import assign, compute, derive, failure, insert
 from soundlaw.notations.lexurgy import items
 from soundlaw.notations.lexurgy.features import Values
 from soundlaw.notations.lexurgy.joining import CLOSING, CUT, OLD_VALUES, OPENING, SEAM
-from soundlaw.notations.lexurgy.matching import Scene, Way
 from soundlaw.notations.lexurgy.outputs import (
     UNDIVIDED,
     Bindings,
@@ -43,6 +42,7 @@ from soundlaw.notations.lexurgy.symbols import (
     only,
     without,
 )
+from soundlaw.notations.lexurgy.way import Scene, Way
 
 _LINK = "link"
 _SOUND = either(SEGMENT, only(SPACE))

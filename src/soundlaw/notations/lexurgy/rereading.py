@@ -6,7 +6,6 @@ import enum
 from dataclasses import replace
 from functools import partial
 from operator import is_, is_not
-from typing import TYPE_CHECKING
 
 from soundlaw import ir
 from soundlaw.notations.building import all_of, assign, derive, if_possible, insert, let, test, text
@@ -20,9 +19,7 @@ from soundlaw.notations.lexurgy.symbols import (
     either,
     only,
 )
-
-if TYPE_CHECKING:
-    from soundlaw.notations.lexurgy.matching import Way
+from soundlaw.notations.lexurgy.way import Way
 
 
 class _Reach(enum.Enum):

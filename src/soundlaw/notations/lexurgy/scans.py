@@ -13,10 +13,11 @@ from soundlaw.notations.lexurgy import branching, items, joining
 from soundlaw.notations.lexurgy.faults import failing
 from soundlaw.notations.lexurgy.items import ONE, Item
 from soundlaw.notations.lexurgy.links import Links
-from soundlaw.notations.lexurgy.matching import Scene, Way
+from soundlaw.notations.lexurgy.matching import Matching
 from soundlaw.notations.lexurgy.outputs import Style, output_of
 from soundlaw.notations.lexurgy.sounds import Sounds
 from soundlaw.notations.lexurgy.symbols import MARK, NOTES, drop, only, without
+from soundlaw.notations.lexurgy.way import Scene, Way
 
 _CLAIM, _RELEASE = NOTES("claim"), NOTES("release")  # round a match that has been kept
 _CLAIMS = only(_CLAIM, _RELEASE)
@@ -46,7 +47,7 @@ class Scans:
         self._sources, self._manner = sources, manner
         links = [item for source in sources for item in source.item.walk() if isinstance(item, items.Link)]
         self._scene = Scene.of(manner.sounds, [*sources, *(link.output for link in links)])
-        self._way = Way(self._scene, crosses_words=not manner.depth)
+        self._way: Way = Matching(self._scene, crosses_words=not manner.depth)
         new_word = (branching.matched(manner.depth),) if manner.depth else ()
         style = Style(manner.sounds.inventory, manner.syllable_mode, True, manner.sounds.is_filtered, new_word)
         keeps_syllables = all(output_of(link, style).keeps_syllables and not _names_break(link) for link in links)

@@ -18,7 +18,7 @@ from soundlaw.notations.building import all_of, assign, compute, derive, insert,
 from soundlaw.notations.lexurgy import items, tournament
 from soundlaw.notations.lexurgy.faults import failing
 from soundlaw.notations.lexurgy.features import Values, overridden
-from soundlaw.notations.lexurgy.matching import Scene, Way
+from soundlaw.notations.lexurgy.matching import Matching
 from soundlaw.notations.lexurgy.sounds import Sounds
 from soundlaw.notations.lexurgy.symbols import (
     BREAK,
@@ -35,6 +35,7 @@ from soundlaw.notations.lexurgy.symbols import (
     without,
 )
 from soundlaw.notations.lexurgy.templates import CUT, UNCUTTABLE, Template
+from soundlaw.notations.lexurgy.way import Scene, Way
 
 CLEARING = scan(drop(either(VALUES.any, only(BREAK, FINAL))))
 
@@ -51,7 +52,7 @@ _FIRST = ir.behind(ir.sequence(_MARKS, SEGMENT), negated=True, from_mark=True)
 def syllabifying(templates: list[Template], sounds: Sounds) -> list[ir.Pass]:
     wholes = [template.whole for template in templates]
     scene = Scene.of(sounds, wholes)
-    way = Way(scene, crosses_words=False)
+    way = Matching(scene, crosses_words=False)
     faults = [ir.sequence(ir.ahead(SEGMENT), fault) for whole in wholes if (fault := failing(whole, way))]
     has_captures = any(isinstance(item, items.Capture) for whole in wholes for item in whole.walk())
     if has_captures or len({template.structure is None for template in templates}) > 1:

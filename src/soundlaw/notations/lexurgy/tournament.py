@@ -12,7 +12,6 @@ from typing import TypeAlias
 from soundlaw import ir
 from soundlaw.notations.building import all_of, assign, compute, derive, insert, let, scan, test, text
 from soundlaw.notations.lexurgy import items
-from soundlaw.notations.lexurgy.matching import Way
 from soundlaw.notations.lexurgy.symbols import (
     IN_WORD,
     MARK,
@@ -25,6 +24,7 @@ from soundlaw.notations.lexurgy.symbols import (
     without,
 )
 from soundlaw.notations.lexurgy.templates import CUT, UNCUTTABLE, Template
+from soundlaw.notations.lexurgy.way import Way
 
 # A syllable: its length, its pattern's number, and the lengths of its reluctant onset and its nucleus.
 Shape: TypeAlias = tuple[int, int, int | None, int | None]
