@@ -62,17 +62,23 @@ def run_passes(scanners: Scanners, passes: Sequence[ir.Pass], words: Words, whic
 
 
 def _settle(scanners: Scanners, loop: ir.Loop, words: Words, which: list[int]) -> dict[int, WordError]:
-    """Each round takes only the words that the last one changed. Gives the failures."""
-    first = {index: words.forms[index] for index in which}
+    """Each round takes only the words that the last one changed. Gives the failures.
+
+    A word that comes round again is caught by Brent's method: it is compared with its form after 1, 2, 4... rounds.
+    """
+    noted = {index: words.forms[index] for index in which}
     moving, failures = run_passes(scanners, loop.rules, words, which)
-    seen = {index: {first[index]} for index in moving}
+    most = {index: limits.rewrites(len(noted[index] or ())) for index in moving}
+    rounds = 1
     while moving:
         for index in moving:
-            if words.forms[index] in seen[index] or len(seen[index]) >= limits.rewrites(len(first[index] or ())):
+            if words.forms[index] == noted[index] or rounds >= most[index]:
                 failures[index] = limits.endless()
-            seen[index].add(words.forms[index])
+            if rounds.bit_count() == 1:
+                noted[index] = words.forms[index]
         moving, failed = run_passes(scanners, loop.rules, words, [index for index in moving if index not in failures])
         failures |= failed
+        rounds += 1
     return failures
 
 
