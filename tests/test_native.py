@@ -79,6 +79,20 @@ def test_long_words_and_growth(make):
         Interpreter(ir.Program((double,) * 20), make()).interpret("a")
 
 
+@pytest.mark.parametrize("make", MATCHERS)
+@pytest.mark.parametrize("length", [1, 30, 120])
+def test_a_rule_is_endless_at_the_limit_and_no_sooner(make, length):
+    zero = 0x4E00
+    positive = ir.Where("positive", lambda symbol: ord(symbol) > zero)
+    less = ir.Compute(ir.Function("less", lambda text: (chr(ord(text[0]) - 1),), ("n",)))
+    countdown = ir.Branch(ir.Rewrite(ir.Capture("n", positive), (less,)), ir.Resume.START)
+    interpreter = Interpreter(ir.Program((ir.Change(ORIGIN, (ir.Rule((countdown,)),)),)), make())
+    most, rest = limits.rewrites(length), "a" * (length - 1)
+    assert interpreter.interpret(chr(zero + most - 1) + rest) == chr(zero) + rest
+    with pytest.raises(soundlaw.WordError, match="never stops"):
+        interpreter.interpret(chr(zero + most) + rest)
+
+
 def test_a_match_as_deep_as_the_longest_word_needs_no_stack():
     program = single(ir.Rewrite(ir.sequence(AMBIGUOUS, B), ()), scan=ir.Scan.ONCE)
     found = []

@@ -167,7 +167,7 @@ static int32_t next_cursor(const VM *vm, const Rule *rule, int32_t start, int32_
 }
 
 /* limits.rewrites */
-static int32_t most_rewrites(int32_t length) { return 1000 + 2 * length + (length < 100 ? length * length : 10000); }
+static int32_t most_rewrites(int32_t length) { return 1200 + 2 * length + (length < 100 ? length * length : 10000); }
 
 void scan(VM *vm, Rule *rule) {
     Match found;
