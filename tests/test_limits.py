@@ -114,8 +114,9 @@ def test_mangled_files_raise_only_our_errors(notation):
             assert error.line >= 1 and str(error)
             continue
         accepted += 1
-        machine = cascade.compile(probe["words"], max_states=2_000) if round % 8 == 0 else None
-        for word in probe["words"][:3]:
+        words = probe.get("words", ["pata", "ab"])  # a probe that is refused has none
+        machine = cascade.compile(words, max_states=2_000) if round % 8 == 0 else None
+        for word in words[:3]:
             with suppress(soundlaw.WordError):
                 result = cascade.interpret(word)
                 assert machine is None or machine.apply(word) == result
