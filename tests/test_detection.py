@@ -79,3 +79,12 @@ def test_an_error_says_which_notation_was_assumed():
     with pytest.raises(soundlaw.RuleError) as caught:
         soundlaw.parse("DEFINE V {a, e}\nt >> d / @V _ @W", "cscsca")
     assert "read as" not in caught.value.message
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "likelier"),
+    [("r.sca", "voicing:\n  t => d / a _ a", "lexurgy"), ("r.lsc", "V = aeiou\n* t d V_V", "geoff")],
+)
+def test_an_ending_that_misleads_is_pointed_out(name, text, likelier, write):
+    with pytest.raises(soundlaw.RuleError, match=f"try --notation {likelier}"):
+        soundlaw.read(write(name, text))

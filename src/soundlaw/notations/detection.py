@@ -109,12 +109,21 @@ def _explained(error: RuleError, assumed: str, request: Request) -> RuleError:
     is_unclaimed = _ending(request) not in notation(assumed).EXTENSIONS
     if is_unclaimed and foreign.has_brassica_statement(text):
         return _brassica(request)
-    note = f"read as {assumed}; if the file is in another notation, choose that with --notation"
+    note = f"read as {assumed}; {_advice(text, assumed)}"
     if is_unclaimed and foreign.may_be_brassica(text):
         note += "; it may be Brassica's, which soundlaw does not read"
     explained = RuleError(f"{error.message} ({note})", error.path, error.line, error.column, error.text)
     explained.others = error.others
     return explained
+
+
+def _advice(text: str, assumed: str) -> str:
+    """The file's ending may have ruled out the notation that it is in."""
+    likeness = {name: notation(name).resemblance(text) for name in NAMES}
+    best = max(likeness, key=likeness.__getitem__)
+    if likeness[best] > likeness[assumed] + 2 * _CLOSE:
+        return f"it looks more like {best}, so try --notation {best}"
+    return "if the file is in another notation, choose that with --notation"
 
 
 def _refuse_words(request: Request) -> None:
