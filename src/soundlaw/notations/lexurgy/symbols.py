@@ -114,7 +114,7 @@ def label(symbols: Symbols) -> str:
 def symbol_name(symbol: ir.Symbol) -> str:
     if VALUES.holds(symbol):
         return f"σ[{' '.join(value for _, value in VALUES.data(symbol))}]"
-    return {SPACE: "space", TAB: "tab"}.get(symbol) or symbol.replace("\n", "")
+    return {SPACE: "space", TAB: "tab", BREAK: ".", FINAL: "#"}.get(symbol) or symbol.replace("\n", "")
 
 
 def drop(pattern: ir.Pattern) -> ir.Pattern:
