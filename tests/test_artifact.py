@@ -70,7 +70,7 @@ def test_a_word_outside_the_inventory_is_right_and_reported(folder, caplog):
     assert "1 word was outside the machine's inventory" in caplog.text
 
 
-@pytest.mark.parametrize("name", ["format-1.fst", "format-1.far"])
+@pytest.mark.parametrize("name", ["format-1.fst", "format-1.far", "format-2.fst", "format-2.far"])
 def test_every_released_format_opens_whole(name, folder):
     machine = soundlaw.load(ROOT / "tests" / "data" / name)
     if name.endswith(".fst"):
@@ -81,6 +81,14 @@ def test_every_released_format_opens_whole(name, folder):
     else:
         assert machine.apply("ti") == "didi"
         assert [rule.line for rule in machine.interpreted_rules] == [2]
+
+
+def test_a_released_file_keeps_its_shape(folder):
+    machine = soundlaw.load(ROOT / "tests" / "data" / "format-2-like.fst")
+    assert machine.apply_all(["ka.ti", "at.ak"]) == ["ka.di", "ad.ak"]
+    machine.save("again.fst")
+    whole = [pynini.Fst.read("again.fst")]
+    assert (through_openfst(whole, "ka.ti"), through_openfst(whole, "at.ak")) == ({"ka.di": 1}, {})
 
 
 def test_an_old_file_is_read_afresh_from_its_source(run, caplog):
