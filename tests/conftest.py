@@ -1,6 +1,7 @@
 import os
 import shlex
 import shutil
+import signal
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,9 @@ from hypothesis import HealthCheck, settings
 from soundlaw.cli import main
 
 ROOT = Path(__file__).parent.parent
+
+# A shell makes background jobs ignore Ctrl-C. The processes that tests start would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 common = {"deadline": None, "suppress_health_check": list(HealthCheck), "database": None}
 settings.register_profile("seeded", derandomize=True, max_examples=120, **common)

@@ -149,4 +149,7 @@ cascade.interpret(" ".join(["a" * {limits.WORD_LENGTH - 1} + "b"] * 1_000))"""
         with pytest.raises(subprocess.TimeoutExpired):
             process.wait(0.5)
         process.send_signal(signal.SIGINT)
-        assert b"KeyboardInterrupt" in process.communicate(timeout=60)[1]
+        try:
+            assert b"KeyboardInterrupt" in process.communicate(timeout=60)[1]
+        finally:
+            process.kill()
