@@ -49,7 +49,8 @@ class Reader:
             raise self._source.error(TOO_MANY_RULES, self._source.text.count("\n", 0, found.start()) + 1)
         faults, steps = FaultsToLimit(), []
         lines = iter(enumerate(self._source.lines, 1))
-        for self._line, line in lines:
+        for number, line in lines:
+            self._line = number
             with faults.gathering():
                 steps += self._statement(line, lines)
         faults.check()
