@@ -1,7 +1,7 @@
 """Choosing between the interpreter and a machine, as the words arrive.
 
 Whatever the machine at hand cannot take (everything, while there is none) is work for the interpreter. How long
-compiling takes cannot be foreseen, so it is a wager: the engine stakes a quarter of the work in sight, if that
+compiling takes cannot be foreseen, so it is a wager: the engine stakes half of the work in sight, if that
 looks like enough, and gives up when the stake is spent. So compiling never costs a job much more than that.
 """
 
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from soundlaw.engines.cache import Entry
     from soundlaw.engines.lowered import Lowered
 
-_STAKE = 0.25
+_STAKE = 0.5
 _START_UP, _PER_NODE = 0.25, 0.0003  # compiling takes about this many seconds: to load OpenFst; for each node of the IR
 _WORTH_THE_CACHE = 0.1  # seconds of work, below which it is quicker not to look
 _LONG = 2.0  # seconds
