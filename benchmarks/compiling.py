@@ -6,7 +6,7 @@ from time import process_time
 
 import soundlaw
 
-_SECONDS, _BYTES = 150, 6_000_000_000  # for each attempt
+_SECONDS, _BYTES = 200, 6_000_000_000  # for each attempt
 
 
 def table(cases):

@@ -21,11 +21,12 @@ def table(cases, floor):
 def _cells(workload, floor):
     """Fails unless the outputs agree: with the original's on its lexicon, and with the interpreter's on a sample."""
     cascade = soundlaw.read(workload.rules)
-    machine = cascade.compile(workload.lexicon)
+    words = distinct_words(workload, WORDS)
+    machine = cascade.compile([*workload.lexicon, *words])
     assert not machine.interpreted_rules
     assert workload.expected is None or machine.apply_all(workload.lexicon) == workload.expected
 
-    words, batches = distinct_words(workload, WORDS), machine._compiled.batches()
+    batches = machine._compiled.batches()
     batch = batches.words(words, 0)
     assert batch.interpreted == 0, f"{batch.interpreted} words of {workload.name} left the kernel"
     words = [word for index, word in enumerate(words) if index not in batch.failures]

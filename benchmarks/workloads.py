@@ -17,7 +17,7 @@ class Workload(NamedTuple):
     name: str
     rules: Path
     lexicon: list[str]
-    expected: list[str] | None = None  # the original tool's results for the lexicon
+    expected: list[str] | None = None  # the original tool's results for the lexicon; empty where a word fails
     original: int | None = None  # its words a second, as recorded with the workload, on another machine
     original_process: float | None = None  # and its CPU seconds for a whole process on 2,000 words
     is_large: bool = False
@@ -72,7 +72,8 @@ def _shared():
         sources = (SHARED / folder / "SOURCES.md").read_text(encoding="utf-8")
         for name, speed, seconds in re.findall(r"(?m)^\| `([\w-]+)` \|.*\| ([\d,]+) \| ([\d.]+) \|$", sources):
             path = SHARED / folder / f"{name}{rules}"
-            lexicon, results = lines(path.with_suffix(words)), lines(path.with_suffix(".expected"))
+            lexicon = lines(path.with_suffix(words))
+            results = ["" if form == "ERROR" else form for form in lines(path.with_suffix(".expected"))]
             yield Workload(f"{folder}/{name}", path, lexicon, results, int(speed.replace(",", "")), float(seconds))
 
 
