@@ -276,6 +276,15 @@ def test_the_last_good_results_follow_the_lines_of_a_text_with_errors(write):
     in_session(write("r.sca", "* a e _\n"), write("w.txt", "pa\nti\n"), use)
 
 
+def test_every_line_of_a_block_belongs_to_its_rule(write):
+    async def use(session, until):
+        await until()
+        assert [session.rule_at(line) for line in range(1, 11)] == [None, 2, 2, 2, 2, 2, None, 8, 8, None]
+
+    text = "Class v {a}\nfirst:\na => e\n\n# and\nThen: t => d\n\nsecond:\nd => *\n"
+    in_session(write("r.lsc", text), write("w.txt", "ta\n"), use)
+
+
 def test_changes_misses_search_and_included_files(write):
     async def use(session, until):
         await until()

@@ -73,12 +73,14 @@ Pass: TypeAlias = Rule | Loop
 
 @dataclass(frozen=True)
 class Origin:
-    """Where a step was written. `title` is the heading or group that it stands under."""
+    """Where a step was written. `title` is the heading or group that it stands under. `last_line` is given where a
+    rule is a block of lines."""
 
     path: str
     line: int
     text: str
     title: str = ""
+    last_line: int = 0
 
     def __str__(self) -> str:
         return f"{self.path}:{self.line}: {self.text}"

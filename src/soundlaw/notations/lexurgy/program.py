@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import enum
+from dataclasses import replace
 from functools import partial
 from string import ascii_lowercase
 from textwrap import shorten
@@ -308,7 +309,8 @@ class _Cascade:
 
     def _change(self, statement: Statement, passes: list[ir.Pass]) -> ir.Change:
         text = shorten(self._document.excerpt(statement.node), 100, placeholder=" ...", break_on_hyphens=False)
-        return ir.Change(self._document.origin(statement.node, statement.name, text), tuple(passes))
+        origin = self._document.origin(statement.node, statement.name, text)
+        return ir.Change(replace(origin, last_line=self._document.last_line(statement.node)), tuple(passes))
 
     def _unwritten(self, text: str, rules: list[ir.Rule]) -> ir.Change:
         """A step that the file does not spell out."""

@@ -98,9 +98,14 @@ class Document:
         line, _ = self._place(_position(where))
         return line.source.origin(line.number, title, text)
 
+    def last_line(self, statement: Node) -> int:
+        """Of those in the file where it starts."""
+        lines = [self._place(_position(token))[0] for token in _tokens(statement)]
+        return max(line.number for line in lines if line.source is lines[0].source)
+
     def excerpt(self, statement: Node) -> str:
         """A statement on one line, without its comments."""
-        tokens = list(statement.scan_values(lambda value: isinstance(value, Token)))
+        tokens = _tokens(statement)
         end = self._text.index("\n", tokens[-1].end_pos)
         lines = self._text[tokens[0].start_pos : end].split("\n")
         bare = [_COMMENT.sub(r"\1", line).strip() for line in lines]
@@ -213,6 +218,10 @@ def _lines(request: Request, source: Source, including: tuple[str, ...]) -> Iter
             if (count := count + 1) > limits.EXPANSION:
                 raise source.error(f"the included files come to over {limits.EXPANSION:,} lines", number)
             yield line
+
+
+def _tokens(node: Node) -> list[Token]:
+    return list(node.scan_values(lambda value: isinstance(value, Token)))
 
 
 def _position(where: Node | Token) -> int:

@@ -51,6 +51,7 @@ class Outline(NamedTuple):
     """
     stages    for each dialect, the names of its stages, of which the last is the result; a lone dialect is ""
     rules, headings   their lines in the text
+    blocks    the last line of each rule that is a block of lines, by its first
     paths     the other files that were read
     signs     the punctuation that the rules name, which in a list of words is then no sign of a gloss
     words     those that the file itself lists
@@ -60,6 +61,7 @@ class Outline(NamedTuple):
     stages: dict[str, list[str]]
     rules: frozenset[int]
     headings: frozenset[int]
+    blocks: dict[int, int]
     has_chance: bool
     paths: list[str]
     signs: frozenset[str]
@@ -146,6 +148,7 @@ def outline(draft: Draft, known_notation: str | None = None) -> Outline | Refusa
         stages={dialect: _stage_names(dialect, lowered, len(cascades)) for dialect, lowered in cascades.items()},
         rules=frozenset(step.origin.line for step in own if isinstance(step, ir.Change)),
         headings=frozenset(step.origin.line for step in own if isinstance(step, ir.Landmark)),
+        blocks={step.origin.line: step.origin.last_line for step in own if step.origin.last_line},
         has_chance=any(lowered.has_chance for lowered in cascades.values()),
         paths=[path for path in files.texts if path != draft.path],
         signs=frozenset(sign for sign in files.fitted(Layout()).letters if category(sign[0])[0] in "PS"),

@@ -98,8 +98,13 @@ class Session:
 
     def rule_at(self, line: int) -> int | None:
         """The results' line for the rule that this line is part of."""
-        rules = self.results.outline.rules if self.results else ()
-        starts = {now: rule for rule in rules if (now := self.line_now(rule))}
+        if self.results is None:
+            return None
+        for first, last in self.results.outline.blocks.items():
+            start, end = self.line_now(first), self.line_now(last)
+            if start and end and start <= line <= end:
+                return first
+        starts = {now: rule for rule in self.results.outline.rules if (now := self.line_now(rule))}
         return starts.get(statement_at(self.document.text, line, starts))
 
     # What the user does
