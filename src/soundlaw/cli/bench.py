@@ -31,7 +31,7 @@ def command(inputs: Inputs, rules: str, words: str, seed: int) -> None:
     rows = [(name, f"{1 / each:,.0f}", f"{timing.interpreter / each:,.2f}") for name, each in engines.items() if each]
     print_table([("engine", "words a second", "times the interpreter"), *rows])
     echo(f"\nThe engines agree on the {counted(timing.compared, 'word')} compared.")
-    for rule in timing.machine.interpreted_rules:
+    for rule in timing.machine.distinct_interpreted_rules:
         echo(f"Line {rule.line} is interpreted even with the kernel, since it {rule.reason}.")
     pays = f"pays from about {counted(timing.break_even, 'word')}" if timing.break_even else "never pays"
     stages = counted(len(timing.machine.artifact.stages), "stage")

@@ -37,7 +37,7 @@ def command(
     started, scope = perf_counter(), Scope(lexicon, like, shape)
     with inputs.terminal.waiting():
         path, compiled, why_not = compile_file(inputs.rules(rules), scope, inputs.layout, output, symbols, max_states)
-    for rule in compiled.interpreted_rules:
+    for rule in compiled.distinct_interpreted_rules:
         echo(f"{rule.path}:{rule.line}: interpreted, since it {rule.reason}: {rule.text}")
     if whole := compiled.artifact.whole:
         contents = f"one transducer, with {counted(whole.states, 'state')} and {counted(whole.arcs, 'arc')}"

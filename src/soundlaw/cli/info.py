@@ -65,7 +65,7 @@ def _rows(compiled: Compiled, *, is_saved: bool) -> Iterator[tuple[str, str]]:
     yield "Kernel", f"{counted(len(tables), 'stage')}, {size / 1e6:.2f} MB of tables, in {'C' if NATIVE else 'Python'}"
     for number, stage in enumerate(artifact.stages, 1):
         yield f"  stage {number}", _stage(stage)
-    for rule in compiled.interpreted_rules:
+    for rule in compiled.distinct_interpreted_rules:
         yield "Interpreted", f"{rule.path}:{rule.line}: {rule.text} (it {rule.reason})"
     if not compiled.interpreted_rules:
         yield "Interpreted", "no rules"

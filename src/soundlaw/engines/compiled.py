@@ -53,7 +53,12 @@ class Compiled:
 
     @property
     def interpreted_rules(self) -> list[InterpretedRule]:
+        """A rule that runs several times is listed each time."""
         return [part for part in self.artifact.route if isinstance(part, InterpretedRule)]
+
+    @property
+    def distinct_interpreted_rules(self) -> list[InterpretedRule]:
+        return list({(rule.path, rule.line, rule.reason): rule for rule in self.interpreted_rules}.values())
 
     @property
     def inventory_words(self) -> list[str]:
