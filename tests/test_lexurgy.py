@@ -8,6 +8,7 @@ from conftest import ROOT
 from engines import assert_all_give, interpreted
 
 import soundlaw
+from soundlaw.compiler import plan
 from soundlaw.interpreter.lines import Interpreter
 from soundlaw.notations.lexurgy import syllables, tournament
 
@@ -168,6 +169,14 @@ def test_a_word_whose_cut_is_in_doubt_goes_to_the_interpreter(caplog):
     assert (machine.interpreted_rules, machine.apply("asta"), caplog.text) == ([], "a.sta", "")
     assert machine.apply("aista") == "ai.sta"
     assert "interpreter" in caplog.text
+
+
+def test_a_cleanup_rule_that_cannot_be_compiled_is_tried_once_and_named_once(run, write, monkeypatch):
+    attempts, closure = [], plan.closure
+    monkeypatch.setattr(plan, "closure", lambda *arguments: attempts.append(arguments) or closure(*arguments))
+    write("r.lsc", "c cleanup propagate:\nab => *\nr:\nx => a\ns:\ny => b\n")
+    assert run("compile r.lsc").output.count("r.lsc:1: interpreted") == len(attempts) == 1
+    assert run("apply r.far -w xxyyz").stdout == "z\n"
 
 
 @pytest.mark.parametrize(

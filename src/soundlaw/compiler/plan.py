@@ -77,6 +77,7 @@ class Plan:
         self._known: dict[tuple[ir.Pass, Alphabet], tuple[Stage, Alphabet]] = {}
         self._models: dict[ir.Rule, list[Model]] = defaultdict(list)
         self._capped_passes: set[ir.Pass] = set()
+        self._refusals: dict[ir.Step, _Refused] = {}  # a rule that runs again is not tried again: failing is slow
         self._index = 0  # of the step being compiled
         # The row starts and ends with a transducer, so that only the kernel meets written text.
         self.pieces.append(self._stage(_each({letter: (letter,) for letter in self._alphabet})))
@@ -107,13 +108,16 @@ class Plan:
     def _steps(self, steps: Iterable[ir.Step]) -> list[Stage]:
         pieces = []
         for step in steps:
+            if step in self._refusals:
+                raise self._refusals[step]
             try:
                 if isinstance(step, ir.Change):
                     pieces += [self._gated(self._pass(each, step.origin)) for each in step.rules]
                 elif isinstance(step, ir.Lottery):
                     pieces += self._lottery(step)
             except CannotCompile as error:
-                raise _Refused(step.origin, str(error)) from None
+                self._refusals[step] = _Refused(step.origin, str(error))
+                raise self._refusals[step] from None
             except OverflowError:
                 raise _Refused(step.origin, "makes more symbols than there are labels for") from None
         return pieces
