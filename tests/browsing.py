@@ -108,4 +108,5 @@ class Editor:
         self.click("Download")
         with self.page.expect_download() as download:
             self.page.get_by_text(name).click()
+        self(".q-menu").wait_for(state="detached")  # in closing, it hands the focus back to its button
         return download.value

@@ -181,6 +181,7 @@ def test_dialects_chance_and_ancestors(edit, write):
     expect(editor(".ancestors > *")).to_have_text(["ta 70%", "da 100%"])
     editor(".q-tab-panel .q-select").click()
     editor.page.get_by_role("option", name="S").click()
+    expect(editor(".q-menu")).to_have_count(0)
     editor.page.get_by_label("A form").fill("ta")
     editor.click("Find ancestors")
     expect(editor(".ancestors > *")).to_have_text(["ta", "ka"])

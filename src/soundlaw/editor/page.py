@@ -68,7 +68,7 @@ class Page:
                 examples.on_value_change(lambda: ui.navigate.to(f"/?example={examples.value}"))
             button("IPA", lambda: self._palette.set_visibility(not self._palette.visible))
             with button("Download"):
-                self._downloads = ui.menu().on("before-show", self._list_downloads)
+                self._downloads = ui.menu().props("auto-close").on("before-show", self._list_downloads)
             _add_theme_switch()
             button("Save", self._save).props('title="Ctrl-S"').classes("save")
 
