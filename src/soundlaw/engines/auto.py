@@ -184,7 +184,7 @@ class Engine:
     def _compile(self, words: list[str], seconds: float) -> None:
         from soundlaw.compiler.budget import OutOfTime, time_limit
 
-        known = [*self.machine.artifact.samples, *self.machine.artifact.letters] if self.machine else []
+        known = self.machine.inventory_words if self.machine else []
         try:
             with time_limit(seconds):
                 self.machine = compile_rules(self.lowered, [*words, *known], self._max_states, self._listener)
