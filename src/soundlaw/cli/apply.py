@@ -13,7 +13,6 @@ from soundlaw.cli.terminal import Terminal, standard_output
 from soundlaw.common.files import protect, replacing
 from soundlaw.engines import ENGINES
 from soundlaw.lexicon.output import ALIGNED, FORMATS, Style
-from soundlaw.lexicon.text import STDIN
 from soundlaw.tasks.apply import Application
 from soundlaw.tasks.jobs import Options, jobs
 
@@ -61,7 +60,7 @@ def command(inputs: Inputs, rules: str, words: tuple[str, ...], given: tuple[str
         todo = jobs(files, words, given, options)
     application = Application(files, inputs.layout, options)
     pieces = application.output(todo, style)
-    if not (any(job.path == STDIN for job in todo) and sys.stdin is not None and sys.stdin.isatty()):
+    if not any(job.is_typed for job in todo):
         pieces = _awaited(pieces, inputs.terminal)
     if output:
         protect(output, [*files.paths, *(job.path for job in todo)])

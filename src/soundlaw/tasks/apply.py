@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import codecs
-import sys
 from collections.abc import Generator, Iterator, Sequence
 from functools import cache
 
@@ -16,7 +15,7 @@ from soundlaw.lexicon.lists import given
 from soundlaw.lexicon.output import Cell, Record, Style, Writer
 from soundlaw.lexicon.respelling import Speller
 from soundlaw.lexicon.rows import Layout, Row, Table
-from soundlaw.lexicon.text import STDIN, Lines, estimated_lines
+from soundlaw.lexicon.text import Lines, estimated_lines
 from soundlaw.runtime.batch import Block
 from soundlaw.runtime.native import NATIVE
 from soundlaw.tasks.jobs import Job, Options
@@ -105,8 +104,7 @@ class Application:
             block = engine.block(speller.block(lines, name), seed)
             return lines.first, _blanks_kept(lines.text, block) if fills_blanks() else block
 
-        is_typed = job.path == STDIN and sys.stdin is not None and sys.stdin.isatty()
-        for done in in_order(work, blocks, 1 if is_typed else self._options.threads):
+        for done in in_order(work, blocks, 1 if job.is_typed else self._options.threads):
             if isinstance(done, list):
                 yield done
                 continue

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -59,6 +60,11 @@ class Job(NamedTuple):
     path: str | None
     words: Sequence[str]
     dialects: list[Columns]
+
+    @property
+    def is_typed(self) -> bool:
+        """Whether its words come from the keyboard, a line at a time."""
+        return self.path == STDIN and sys.stdin is not None and sys.stdin.isatty()
 
     @property
     def names(self) -> list[str]:
