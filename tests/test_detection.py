@@ -88,3 +88,8 @@ def test_an_error_says_which_notation_was_assumed():
 def test_an_ending_that_misleads_is_pointed_out(name, text, likelier, write):
     with pytest.raises(soundlaw.RuleError, match=f"try --notation {likelier}"):
         soundlaw.read(write(name, text))
+
+
+def test_a_mistyped_arrow_is_no_reason_to_suggest_sca2(write):
+    with pytest.raises(soundlaw.RuleError, match=r"write > \(read as asca; if the file is in another notation"):
+        soundlaw.read(write("r.rsca", "t → d / V_V"))

@@ -13,6 +13,8 @@ from soundlaw.notations import NAMES, foreign, sca2
 from soundlaw.notations.source import Request
 
 _CLOSE = 0.25  # the difference in resemblance within which notations are rivals
+# SCA² ignores any line that it cannot read, so that it parses a file is no evidence, and it is no one's rival.
+_STRICT = [name for name in NAMES if name != "sca2"]
 
 
 class Notation(Protocol):
@@ -87,9 +89,7 @@ def _rivals(request: Request) -> dict[str, float]:
         return {"sca2": 1.0}
     if foreign.has_brassica_flag(text):
         raise _brassica(request)
-    # SCA² ignores any line that it cannot read, so that it parses a file is no evidence, and it is no one's rival.
-    strict = [name for name in NAMES if name != "sca2"]
-    owners = [name for name in strict if ending in notation(name).EXTENSIONS]
+    owners = [name for name in _STRICT if ending in notation(name).EXTENSIONS]
     if ending in sca2.EXTENSIONS:
         if sca2.resemblance(text) >= 0.5:
             return {"sca2": 1.0}
@@ -97,7 +97,7 @@ def _rivals(request: Request) -> dict[str, float]:
         return {"sca2": 1.0}
     if len(owners) == 1:
         return {owners[0]: 1.0}
-    scores = {name: notation(name).resemblance(text) for name in owners or strict}
+    scores = {name: notation(name).resemblance(text) for name in owners or _STRICT}
     ranked = sorted(scores, key=lambda name: -scores[name])
     return {name: scores[name] for name in ranked if scores[name] >= scores[ranked[0]] - _CLOSE}
 
@@ -120,7 +120,7 @@ def _explained(error: RuleError, assumed: str, request: Request) -> RuleError:
 def _advice(text: str, assumed: str) -> str:
     """The file's ending may have ruled out the notation that it is in."""
     likeness = {name: notation(name).resemblance(text) for name in NAMES}
-    best = max(likeness, key=likeness.__getitem__)
+    best = max(_STRICT, key=likeness.__getitem__)
     if likeness[best] > likeness[assumed] + 2 * _CLOSE:
         return f"it looks more like {best}, so try --notation {best}"
     return "if the file is in another notation, choose that with --notation"
